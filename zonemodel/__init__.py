@@ -1,0 +1,1 @@
+"""What is simulated: model, rate expressions, zones, mobility, scenario, tables and results."""

@@ -1,0 +1,1 @@
+"""From a scenario as written to its checked parts."""

@@ -1,0 +1,43 @@
+"""Writing files so that nothing is lost: a reader sees the old file or the whole new one."""
+
+import csv
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"[=@\t\r]|[-+](?![0-9.]+$)")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path, which takes the place of `path` if the block ends well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{path.stem[:100]}.{uuid.uuid4().hex[:8]}.tmp{path.suffix}")
+    try:
+        yield temporary
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\n")
+
+
+def as_text(cell: Any) -> Any:
+    """The cell, with an apostrophe in front if a spreadsheet would take it for a formula."""
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def write_table(path: Path, table: "pd.DataFrame") -> None:
+    safe = table.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(as_text)) if len(table) else table
+    with replacing(path) as temporary:
+        safe.rename(columns=as_text).to_csv(temporary, index=False, quoting=csv.QUOTE_MINIMAL, lineterminator="\n")
