@@ -1,7 +1,7 @@
 """Python source for resolved rate trees. It holds indices and numbers only: no text of a scenario reaches it.
 
 The source reads `x[c]` (counts present), `own[c]` (counts that make up N), `p[j]` (parameters) and `t`; a ceiling
-also reads `until`.
+also reads `until`, and a span `reach`.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from zonemodel.expression import Node
+from zonemodel.expression import Node, total
 from zonemodel.intervals import OPERATIONS, TINY
 
 _LEAVES = {"count": "x", "own": "own", "parameter": "p"}
@@ -45,20 +45,19 @@ def source(node: Node) -> str:
 
 def ceiling_source(node: Node) -> str:
     """A value that the tree does not exceed from `t` to `until`, while the counts stay as they are."""
-    return f"max({_span(node)}[1], 0.0)" if node.uses("time") else source(node)
+    return f"max({span_source(node, ('time',))}[1], 0.0)" if node.uses("time") else source(node)
 
 
-def _span(node: Node) -> str:
-    if not node.uses("time"):
+def span_source(node: Node, loose: tuple[str, ...]) -> str:
+    """The tree's (low, high) while its `loose` leaves vary: the time up to `until`, and counts by up to `reach`."""
+    if not node.uses(*loose):
         return f"point({source(node)})"
-    if node.op == "time":
-        return "(t, until)"
-    if node.op == "add" and len(node.args) > 2:
-        half = len(node.args) // 2
-        return f"span_add({_span(Node('add', node.args[:half]))}, {_span(Node('add', node.args[half:]))})"
-    if node.op == "add" and len(node.args) == 1:
-        return _span(node.args[0])
-    return f"span_{node.op}({', '.join(_span(arg) for arg in node.args)})"
+    if not node.args:
+        return "(t, until)" if node.op == "time" else f"around({source(node)}, reach)"
+    parts = node.args
+    if len(parts) > 2:
+        parts = (total(parts[: len(parts) // 2]), total(parts[len(parts) // 2 :]))
+    return f"span_{node.op}({', '.join(span_source(part, loose) for part in parts)})"
 
 
 def function(arguments: str, values: Sequence[str], library: dict[str, Any]) -> Callable[..., tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""Interval arithmetic on (low, high) pairs, for a ceiling on a rate over a span of time.
+"""Interval arithmetic on (low, high) pairs, for bounds on a rate while the time or the counts vary.
 
 These are plain functions that Numba can compile as they are. An undefined result is the whole line.
 """
@@ -75,4 +75,8 @@ def point(value: float) -> Span:
     return value, value
 
 
-OPERATIONS = {name: value for name, value in list(globals().items()) if name.startswith("span_") or name == "point"}
+def around(count: float, reach: float) -> Span:
+    return max(count - reach, 0.0), count + reach
+
+
+OPERATIONS = {name: value for name, value in list(globals().items()) if name.startswith(("span_", "point", "around"))}

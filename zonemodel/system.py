@@ -34,12 +34,14 @@ class Epoch:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`model` has any Erlang stages written out; `compartment_of` and `transition_of` lead back to the scenario's."""
+    """`model` has any Erlang stages written out, with the moves between stages after the scenario's transitions.
+
+    `compartment_of` leads from its compartments back to the scenario's.
+    """
 
     scenario: "Scenario"
     model: Model
     compartment_of: np.ndarray
-    transition_of: np.ndarray
     epochs: tuple[Epoch, ...]
 
     @property
@@ -83,6 +85,15 @@ class System:
         shares = np.concatenate([np.where(at_home < 1e-12, 0, at_home), away])
         return np.concatenate([zones, mobility.origin]), np.concatenate([zones, mobility.destination]), shares
 
+    def merge_stages(self, people: np.ndarray) -> np.ndarray:
+        """Counts by the scenario's compartments, on the last axis."""
+        firsts = np.flatnonzero(np.diff(self.compartment_of, prepend=-1))
+        return people if len(firsts) == people.shape[-1] else np.add.reduceat(people, firsts, axis=-1)
+
+    def reported(self, people: np.ndarray, incidence: np.ndarray) -> dict[str, np.ndarray]:
+        """An engine's result in the scenario's own compartments and transitions."""
+        return {"people": self.merge_stages(people), "incidence": incidence[..., : len(self.scenario.model.transitions)]}
+
     def bad_rate(self, transition: int, zone: int, day: float, value: float) -> InputError:
         problem = f"negative ({value:.4g})" if -HUGE < value < 0 else "infinite or undefined"
         return InputError(
@@ -92,15 +103,20 @@ class System:
         )
 
 
-def build_system(scenario: "Scenario", *, stages: bool = True) -> System:
-    """With `stages`, Erlang durations become chains of compartments."""
+def build_system(scenario: "Scenario", *, stages: bool = True, loads: bool = False) -> System:
+    """With `stages`, Erlang durations become chains of compartments.
+
+    With `loads`, new infections read the summed infectiousness of the infected, which follows the counts in `x`.
+    """
     exponents: list[float] = []
     model = scenario.model
     steps = [replace(step, rate=_resizable(step.rate, len(model.parameters), exponents)) for step in model.transitions]
+    if loads:
+        steps = [replace(s, rate=_loaded(s.rate, model)) if i in model.infections else s for i, s in enumerate(steps)]
     if len(scenario.mobility) and scenario.mobility.kind in TIME_SHARING:
         steps = [replace(step, rate=_located(step, scenario.mobility.kind)) for step in steps]
     lengths = [(scenario.durations[n].stages or 1) if stages and n in scenario.durations else 1 for n in model.compartments]
-    model, compartment_of, transition_of = _staged(replace(model, transitions=tuple(steps)), lengths)
+    model, compartment_of = _staged(replace(model, transitions=tuple(steps)), lengths)
     days = {day for change in scenario.changes for day in (change.day, change.until) if day < scenario.days}
     limits.require_memory(
         40.0 * len(days) * len(compartment_of) * (len(scenario.mobility) + len(scenario.zones)),
@@ -108,7 +124,7 @@ def build_system(scenario: "Scenario", *, stages: bool = True) -> System:
         "Let more of them begin and end on the same days.",
     )
     epochs = tuple(_epoch(scenario, day, exponents, compartment_of) for day in sorted({0.0, *days}))
-    return System(scenario, model, compartment_of, transition_of, epochs)
+    return System(scenario, model, compartment_of, epochs)
 
 
 def _resizable(rate: Node, first: int, exponents: list[float]) -> Node:
@@ -125,6 +141,11 @@ def _resizable(rate: Node, first: int, exponents: list[float]) -> Node:
     return rate if order == 1 else Node("mul", (power(1 - order), rate))
 
 
+def _loaded(rate: Node, model: Model) -> Node:
+    infected = {Node("count", value=c): Node("count", value=c + len(model.compartments)) for c in model.infected}
+    return rate.substitute(lambda leaf: infected.get(leaf, leaf))
+
+
 def _located(step: Transition, kind: str) -> Node:
     """When people share their time, `count` means those present and `own` means residents."""
     if step.source != NOBODY and kind == "visits":
@@ -133,9 +154,11 @@ def _located(step: Transition, kind: str) -> Node:
     return step.rate.substitute(lambda leaf: replace(leaf, op=op) if is_count(leaf) else leaf)
 
 
-def _staged(model: Model, lengths: list[int]) -> tuple[Model, np.ndarray, np.ndarray]:
+def _staged(model: Model, lengths: list[int]) -> tuple[Model, np.ndarray]:
     """Each compartment as that many stages. A stay ends from the last, by whichever exit."""
     compartment_of = np.repeat(np.arange(len(lengths)), lengths)
+    if max(lengths) == 1:
+        return model, compartment_of
     first = {c: int(np.searchsorted(compartment_of, c)) for c in range(len(lengths))} | {NOBODY: NOBODY}
 
     def rewritten(rate: Node, only: int | None = None) -> Node:
@@ -161,7 +184,7 @@ def _staged(model: Model, lengths: list[int]) -> tuple[Model, np.ndarray, np.nda
         infected=tuple(np.flatnonzero(np.isin(compartment_of, model.infected)).tolist()),
         transitions=(*steps, *within),
     )
-    return staged, compartment_of, np.array([*range(len(steps)), *[-1] * len(within)])
+    return staged, compartment_of
 
 
 def _epoch(scenario: "Scenario", day: float, exponents: list[float], compartment_of: np.ndarray) -> Epoch:

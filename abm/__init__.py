@@ -1,0 +1,1 @@
+"""Whole people: Mesa agents, Gillespie and tau-leaping, and running ensembles."""
