@@ -1,0 +1,1 @@
+"""The mean field: ODE, equilibria, thresholds, sensitivity, noise theory and fitting."""
