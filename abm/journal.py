@@ -2,39 +2,49 @@
 
 import json
 import shutil
+import uuid
+import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from zonemodel.errors import InputError
+from zonemodel.errors import InputError, Notice
 from zonemodel.files import replacing, write_text
 from zonemodel.results import Runs
 
-_MANIFEST = "manifest.json"
+_MANIFEST = "epicross-attempt.json"
 
 
 class Journal:
-    """A folder of batches. `settings` is all that the result depends on but the seed, which the journal remembers."""
+    """Batches, in a folder for each attempt. `settings` is all that the result depends on but an unchosen seed.
 
-    def __init__(self, folder: Path, settings: Mapping[str, Any], resume: bool) -> None:
-        self.folder, self.settings = folder, json.loads(json.dumps(settings))
+    A new attempt leaves earlier ones alone, so forgetting to resume loses nothing until the command has finished.
+    """
+
+    def __init__(self, root: Path, settings: Mapping[str, Any], resume: bool) -> None:
+        self.root, self.settings = root, json.loads(json.dumps(settings, default=str))
         self.seed: int | None = None
-        self._written = False
-        if not any(folder.glob("*.npz")):
-            return
-        start_over = f"delete {folder} to start again"
-        if not resume:
-            raise InputError(f"{folder} holds finished runs of an interrupted command. Add --resume, or {start_over}.")
-        try:
-            manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
-            self.seed, earlier = manifest["seed"], manifest["settings"]
-        except (OSError, ValueError, KeyError):
-            raise InputError(f"{folder} is damaged, so {start_over}.") from None
-        if changed := [key for key in self.settings if self.settings[key] != earlier.get(key)]:
-            raise InputError(f"cannot resume: the {changed[0]} changed since those runs. Change it back, or {start_over}.")
+        self.folder = root / uuid.uuid4().hex[:12]
+        attempts = sorted(self._attempts(), key=lambda attempt: -len(list(attempt[0].glob("[!.]*.npz"))))
+        same = [(folder, manifest) for folder, manifest in attempts if manifest["settings"] == self.settings]
+        if resume and same:
+            self.folder, self.seed = same[0][0], same[0][1]["seed"]
+        elif resume and attempts:
+            changed = next((key for key, value in self.settings.items() if value != attempts[0][1]["settings"].get(key)), "command")
+            raise InputError(f"cannot resume from {root}: `{changed}` has changed since. Change it back, or leave out --resume.")
+        elif resume:
+            warnings.warn("There are no finished runs to resume from, so this starts from the first.", Notice, stacklevel=2)
+        elif same:
+            warnings.warn(f"{root} holds finished runs of this command. To use them, stop and add --resume.", Notice, stacklevel=2)
+
+    def _attempts(self) -> Iterator[tuple[Path, dict[str, Any]]]:
+        for path in sorted(self.root.glob(f"*/{_MANIFEST}")):
+            with suppress(OSError, ValueError):
+                yield path.parent, json.loads(path.read_text(encoding="utf-8"))
 
     def _path(self, key: str, first: int, count: int) -> Path:
         return self.folder / f"{key}-{first}-{count}.npz"
@@ -51,12 +61,13 @@ class Journal:
             return None
 
     def write(self, key: str, first: int, count: int, runs: Runs) -> None:
-        if not self._written:
+        if not (self.folder / _MANIFEST).exists():
             write_text(self.folder / _MANIFEST, json.dumps({"seed": self.seed, "settings": self.settings}))
-            self._written = True
         with replacing(self._path(key, first, count)) as temporary:
-            np.savez(temporary, allow_pickle=False, **runs)
+            np.savez(temporary, **runs)  # type: ignore[arg-type]
 
     def finish(self) -> None:
-        if (self.folder / _MANIFEST).exists():
-            shutil.rmtree(self.folder, ignore_errors=True)
+        for folder, _ in list(self._attempts()):
+            shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):
+            self.root.rmdir()

@@ -60,7 +60,7 @@ class Rates:
         import sympy
 
         symbols: dict[Node, Any] = {}
-        rates = [_symbolic(step.rate, symbols) for step in self.steps]
+        rates = [symbolic(step.rate, symbols) for step in self.steps]
         found = {
             (index, leaf.op, leaf.value): sympy.diff(rate, symbol)
             for index, rate in enumerate(rates)
@@ -85,7 +85,7 @@ def _is_linear(step: Transition) -> bool:
     return counts == {Node("count", value=step.source)} and degree(step.rate, is_count) == 1
 
 
-def _symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
+def symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
     """The tree in SymPy. Symbols are named by index, so no text of a scenario reaches it."""
     import sympy
 
@@ -93,7 +93,7 @@ def _symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
         return sympy.Integer(int(node.value)) if node.value.is_integer() and abs(node.value) <= 64 else sympy.Float(node.value)
     if not node.args:
         return symbols.setdefault(node, sympy.Symbol(f"{node.op}{node.value}", real=True))
-    args = [_symbolic(arg, symbols) for arg in node.args]
+    args = [symbolic(arg, symbols) for arg in node.args]
     operations = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "min": sympy.Min, "max": sympy.Max}
     if node.op in ("neg", "div"):
         return -args[0] if node.op == "neg" else args[0] / args[1]

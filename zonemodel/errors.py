@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The input cannot be used. The message names the cause and a remedy."""
 
 
+class Notice(UserWarning):
+    """Something in the input was not taken at face value, or has no effect."""
+
+
 def listing(items: Iterable[object], most: int = 6) -> str:
     """The first few items, quoted, and how many more there are."""
     texts = [str(item) for item in items]

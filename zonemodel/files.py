@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from zonemodel.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -25,6 +27,14 @@ def replacing(path: Path) -> Iterator[Path]:
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def check_writable(folder: Path) -> Path:
+    """Refuse, before any work is done, a folder that could not be made or written to. Returns its nearest part that exists."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"cannot write to {folder}: {existing} is {'read-only' if existing.is_dir() else 'a file'}. Choose another place.")
+    return existing
 
 
 def write_text(path: Path, text: str) -> None:

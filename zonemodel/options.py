@@ -46,10 +46,10 @@ class Duration:
 
 @dataclass(frozen=True)
 class Alternatives:
-    """What `audit` relaxes each assumption to. `durations` empty means gamma with shape 4 for the infected."""
+    """What `audit` relaxes each assumption to. One left unset is the scenario's own option, or the audit's default."""
 
     durations: Mapping[str, Duration] = field(default_factory=dict)
-    dispersion: float = 0.5
+    dispersion: float | None = None
     lifespan: float = 14.0
     mosquitoes: float = 1.0
-    time_step: float = 1.0
+    time_step: float | None = None

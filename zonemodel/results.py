@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from zonemodel.errors import InputError
-from zonemodel.files import as_text, replacing
+from zonemodel.files import as_text, check_writable, replacing
+from zonemodel.limits import require_memory
 from zonemodel.scenario import Scenario, from_dict
 from zonemodel.timeline import output_times
 from zonemodel.version import __version__
@@ -27,6 +28,20 @@ def run_bytes(scenario: Scenario) -> int:
     """The memory that the result of one run takes."""
     width = len(scenario.model.compartments) + len(scenario.model.transitions)
     return 8 * (int(scenario.days / scenario.every) + 2) * len(scenario.zones) * width
+
+
+def collect(scenario: Scenario, batches: Iterable[Runs], count: int) -> Runs:
+    """All runs in memory."""
+    remedy = "Ask for fewer runs, raise run.every, or stream them to disk with `epicross run`."
+    require_memory(float(count) * run_bytes(scenario), f"keeping {count:,} runs", remedy)
+    runs: dict[str, np.ndarray] = {}
+    done = 0
+    for batch in batches:
+        runs = runs or {name: np.empty((count, *values.shape[1:]), values.dtype) for name, values in batch.items()}
+        for name, values in batch.items():
+            runs[name][done : done + len(values)] = values
+        done += len(batch["people"])
+    return runs
 
 
 def to_dataset(scenario: Scenario, runs: Runs, details: Mapping[str, Any], count: int | None = None) -> "xr.Dataset":
@@ -55,9 +70,8 @@ def check_destination(path: Path, scenario: Scenario, runs: int) -> None:
     """Refuse a file that cannot be written, before any work is done."""
     if path.suffix.lower() not in (".nc", ".csv") or path.is_dir():
         raise InputError(f"cannot write {path}: give the name of a .nc or .csv file.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    needed = run_bytes(scenario) * runs * (3.0 if path.suffix.lower() == ".csv" else 1.0)
-    free = shutil.disk_usage(path.parent).free
+    needed = run_bytes(scenario) * runs * (4.0 if path.suffix.lower() == ".csv" else 2.0)  # with the copy for resuming
+    free = shutil.disk_usage(check_writable(path.parent)).free
     if needed > free:
         raise InputError(
             f"{path} may need {needed / 1e9:,.1f} GB and the disk has {free / 1e9:,.1f} GB free. Ask for fewer runs, "

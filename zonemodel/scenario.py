@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from os import PathLike
@@ -16,7 +17,7 @@ import numpy as np
 from zonemodel import limits
 from zonemodel.building.parts import build_parts, used_parameters
 from zonemodel.building.values import is_number
-from zonemodel.errors import InputError, nearest, quoted
+from zonemodel.errors import InputError, Notice, nearest, quoted
 from zonemodel.mobility import Mobility
 from zonemodel.model import Model
 from zonemodel.options import Alternatives, Change, Duration
@@ -72,7 +73,7 @@ class Scenario:
         title: str | None = None,
     ) -> None:
         written = {key: value for key, value in locals().items() if key != "self" and value is not None}
-        vars(self).update(vars(from_dict(written)))
+        vars(self).update(vars(_announced(from_dict(written))))
 
     @property
     def population(self) -> int:
@@ -217,7 +218,13 @@ def load(path: str | PathLike[str]) -> Scenario:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     guessed = [f"{path.name} {note.replace('set `encoding`', 'save it as UTF-8')}." for note in notes]
-    return evolve(scenario, notices=(*guessed, *scenario.notices)) if guessed else scenario
+    return _announced(evolve(scenario, notices=(*guessed, *scenario.notices)) if guessed else scenario)
+
+
+def _announced(scenario: Scenario) -> Scenario:
+    for notice in scenario.notices:
+        warnings.warn(notice, Notice, stacklevel=3)
+    return scenario
 
 
 def flows(scenario: Scenario) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Outcomes, verdicts, convergence, thresholds and the audit; plots and the report."""

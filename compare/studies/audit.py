@@ -1,0 +1,268 @@
+"""`audit`: what each of the ODE's assumptions costs, one at a time and then together."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.jobs import Job
+from compare.budget import Cost
+from compare.reference import Reference, build_reference, markovian
+from compare.stats import intervals
+from compare.stats.intervals import AGREES, DIFFERS, UNDECIDED, Interval
+from compare.stats.judgement import judge
+from compare.stats.tally import Tally
+from compare.studies import relaxing
+from compare.studies.convergence import with_first_cases
+from compare.studies.relaxing import NotApplicable
+from compare.studies.study import Study
+from compare.words import outcome_name, people, percent, series, share
+from deterministic.analysis import Analysis
+from deterministic.ode import solve
+from zonemodel import limits
+from zonemodel.errors import InputError
+from zonemodel.mobility import KINDS
+from zonemodel.scenario import Scenario, evolve
+
+OUTBREAK = "outbreak_probability"
+COMBINED = "combined"
+_COLUMNS = ["outcome", "baseline", "relaxed", "effect", "low", "high"]
+_GILLESPIE_SECONDS, _MESA_SECONDS = 90, 130  # of one core, for a row
+_MESA_RUNS = 80  # enough for an unchanged outbreak probability to be seen to agree
+
+
+@dataclass(frozen=True, eq=False)
+class Assumption:
+    """`effects` are relative to the baseline, but that on the outbreak probability is a difference."""
+
+    name: str
+    relaxed_to: str
+    method: str
+    effects: pd.DataFrame
+    tolerance: float
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        effects = self.effects
+        return effects.assign(verdict=intervals.verdict(Interval(effects.effect, effects.low, effects.high), self.tolerance))
+
+    @property
+    def verdict(self) -> str:
+        return intervals.overall(self.table.verdict)
+
+    @property
+    def largest(self) -> Any:
+        """The row with the largest effect, of those that are sure if any is."""
+        table = self.table[self.table.verdict == DIFFERS] if self.verdict == DIFFERS else self.table
+        return table.loc[table.effect.abs().fillna(-1).idxmax()]
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Sure effects come first, so that noise cannot top the list."""
+        return self.verdict != DIFFERS, -np.nan_to_num(abs(self.largest.effect))
+
+    def findings(self) -> dict[str, Any]:
+        return {"name": self.name, "verdict": self.verdict, "relaxed_to": self.relaxed_to, "method": self.method, "effects": self.table}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit(Study):
+    """`assumptions` are ranked. `kinds` has the ODE of the same flows under each kind of mobility."""
+
+    command = "audit"
+    assumptions: list[Assumption]
+    combined: Assumption | None
+    left_out: Mapping[str, str]
+    kinds: pd.DataFrame
+    curves: pd.DataFrame
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        return {each.name: each.verdict for each in self.assumptions}
+
+    @property
+    def rows(self) -> list[Assumption]:
+        return [*self.assumptions, *filter(None, [self.combined])]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        effects = pd.concat({each.name: each.table for each in self.rows}, names=["assumption"]).reset_index(level=0)
+        return {"effects": effects.reset_index(drop=True)} | ({"mobility": self.kinds, "curves": self.curves} if len(self.kinds) else {})
+
+    @property
+    def answer(self) -> str:
+        within, first = share(self.settings["tolerance"]), self.assumptions[0]
+        named = {v: [each.name for each in self.assumptions if each.verdict == v] for v in (DIFFERS, AGREES, UNDECIDED)}
+        if first.verdict == DIFFERS:
+            text = (
+                f"The costliest assumption is {first.name}: with {first.relaxed_to}, the "
+                f"{outcome_name(first.largest.outcome)} changes by {percent(first.largest.effect)}."
+            )
+        else:
+            text = f"No assumption is shown to move any outcome by more than {within}."
+        parts = [
+            f"{series(named[DIFFERS][1:])} also matter{'s' * (len(named[DIFFERS]) == 2)} by more than {within}" * (len(named[DIFFERS]) > 1),
+            f"{series(named[AGREES])} stay{'s' * (len(named[AGREES]) == 1)} within {within}" * bool(named[AGREES]),
+            f"{series(named[UNDECIDED])} would need more runs" * bool(named[UNDECIDED]),
+        ]
+        return text + f" Of the {'others' if first.verdict == DIFFERS else 'assumptions'}, {'; '.join(filter(None, parts))}." * any(parts)
+
+    def _findings(self) -> dict[str, Any]:
+        return {
+            "assumptions": [each.findings() for each in self.assumptions],
+            "combined": self.combined and self.combined.findings(),
+            "left_out": self.left_out,
+            "ode_by_mobility_kind": self.kinds.set_index("kind").to_dict("index") if len(self.kinds) else {},
+        }
+
+
+class _Auditor:
+    """Measures relaxed scenarios against the baseline: by their ODEs where those exist, and else by Mesa."""
+
+    def __init__(self, base: Scenario, runner: Runner, seed: int, runs: int | None, tolerance: float, size: int | None) -> None:
+        self.base, self.runner, self.seed, self.runs, self.tolerance, self.size = base, runner, seed, runs, tolerance, size
+        self.reference = build_reference(base)
+        self.cost = Cost(base, self.reference.limit)
+        self._baselines: dict[int, tuple[Reference, Tally]] = {}
+
+    def _tally(self, scenario: Scenario, reference: Reference, engine: str, runs: int, label: str, stream: int) -> Tally:
+        measure = replace(reference.measure, compartments=scenario.model.compartments)
+        job = Job(scenario, engine, derived_seed(self.seed, stream, scenario.population), until_extinct=True, reduce=measure)
+        tally = Tally(measure, reference.record)
+        for record in self.runner.batches(job, runs, f"{label}: {engine}, {people(reference.scenario.population)} people"):
+            tally.add(record)
+        return tally
+
+    def population(self) -> Assumption:
+        reference, scenario, name = self.reference, self.base, "population"
+        runs = self.runs or self.cost.runs("gillespie", _GILLESPIE_SECONDS, 20, 1000)
+        tally = self._tally(scenario, reference, "gillespie", runs, name, 0)
+        rows = judge(tally, self.tolerance).errors[["outcome", "ode", "mean", "error", "low", "high"]].to_numpy().tolist()
+        if reference.measure.cut >= 0:
+            found = tally.major_share()
+            rows.append([OUTBREAK, 1.0, found.value, *(part - 1 for part in found)])
+        relaxed_to = f"the real {people(scenario.population)} people"
+        return Assumption(name, relaxed_to, f"{runs:,} Gillespie runs against the ODE", pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
+
+    def by_ode(self, name: str, relaxed_to: str, relaxed: Scenario) -> Assumption:
+        self.runner.tell(f"{name}: ODE")
+        reference = self.reference
+        measure = replace(reference.measure, compartments=relaxed.model.compartments)
+        before, after = reference.record["outcomes"][0, :, -1], measure(solve(relaxed))["outcomes"][0, :, -1]
+        effects = intervals.relative(Interval(after, after, after), before)
+        rows = [list(row) for row in zip(measure.names, before, after, *effects, strict=True)]
+        usual = reference.predicted_share
+        if usual is not None and (chance := Analysis(relaxed).outbreak_probability_initial) is not None:
+            rows.append([OUTBREAK, usual, chance, *[chance - usual] * 3])
+        method = "two ODEs and their branching processes, so without sampling error"
+        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
+
+    def by_agents(self, name: str, relaxed_to: str, relax: Callable[[Scenario], Scenario], stream: int) -> Assumption:
+        """Against Gillespie at the same size, which has the law of the same agents with nothing relaxed."""
+        relaxed = relax(self.base)
+        cost = Cost(relaxed, solve(markovian(relaxed)))
+        bulk = relaxed.population / max(self.base.population, 1)
+        size = self.size or min(round(cost.size("mesa", _MESA_SECONDS / _MESA_RUNS, least=2000) / bulk), self.base.population)
+        reference, baseline = self._baseline(size)
+        runs = self.runs or cost.runs("mesa", _MESA_SECONDS, 24, 200, size * bulk)
+        tally = self._tally(relax(reference.scenario), reference, "mesa", runs, name, stream)
+        rows = []
+        for outcome in reference.measure.names:
+            samples = tally.sample(outcome), baseline.sample(outcome)
+            rows.append([outcome, *(intervals.of_mean(sample).value for sample in samples[::-1]), *intervals.of_ratio(*samples)])
+        if reference.measure.cut >= 0:
+            shares = tally.major_share(), baseline.major_share()
+            rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
+        cases = reference.scenario.initial[:, list(self.base.model.infected)].sum()
+        method = f"{runs:,} Mesa runs against {baseline.runs:,} of the baseline, both with {people(size)} people and {cases:,} first case(s)"
+        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
+
+    def _baseline(self, size: int) -> tuple[Reference, Tally]:
+        """A smaller copy keeps the number of first cases, up to 1% of its people, as early chance depends on that."""
+        if size not in self._baselines:
+            reference, base = self.reference, self.base
+            if size != base.population:
+                small, infected = base.resize(size), list(base.model.infected)
+                wanted = min(int(base.initial[:, infected].sum()), size // 100)
+                reference = build_reference(with_first_cases(small, base, wanted) if wanted > small.initial[:, infected].sum() else small)
+            runs = max(self.cost.runs("gillespie", 20, 200, 2000, size), self.runs or 0)
+            self._baselines[size] = reference, self._tally(reference.scenario, reference, "gillespie", runs, "baseline", 1)
+        return self._baselines[size]
+
+
+def audit(
+    scenario: Scenario,
+    runner: Runner,
+    *,
+    runs: int | None,
+    seed: int | None,
+    tolerance: float,
+    mesa_population: int | None,
+    ode_mobility: str | None,
+) -> Audit:
+    intervals.check_tolerance(tolerance)
+    runs = scenario.runs if runs is None else runs
+    if runs is not None:
+        checked_runs(runs, intervals.FEWEST_RUNS)
+    if mesa_population is not None:
+        whole(mesa_population, "the population for Mesa", 1, limits.PEOPLE)
+    base = evolve(scenario, durations={}, dispersion=None, time_step=None)
+    base = base.with_values({"mobility.kind": ode_mobility}) if ode_mobility else base
+    seed = runner.seed(seed, scenario.seed)
+    runner.tell("ODE and thresholds")
+    auditor = _Auditor(base, runner, seed, runs, tolerance, mesa_population)
+    rows, left_out, applied = [auditor.population()], {}, []
+    for stream, (name, relaxation) in enumerate(relaxing.RELAXATIONS.items(), start=2):
+        try:
+            relaxed_to, relax = relaxation(scenario)
+            relaxed = relax(base)
+        except NotApplicable as reason:
+            left_out[name] = str(reason)
+            continue
+        applied.append(relax)
+        exact = markovian(relaxed) is relaxed
+        rows.append(auditor.by_ode(name, relaxed_to, relaxed) if exact else auditor.by_agents(name, relaxed_to, relax, stream))
+
+    def everything(each: Scenario) -> Scenario:
+        for relax in applied:
+            each = relax(each)
+        return each
+
+    combined = auditor.by_agents(COMBINED, "all but the population at once", everything, 99) if len(applied) > 1 else None
+    runner.tell("the four kinds of mobility")
+    notes = [*auditor.reference.analysis.notes]
+    kinds, curves = _kinds(base, auditor.reference, notes) if len(base.mobility) else (pd.DataFrame(), pd.DataFrame())
+    if base.mobility.kind == "commuting" and len(kinds):
+        notes.append("The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a simpler ODE would cost.")
+    if scenario.durations or scenario.dispersion or scenario.time_step:
+        notes.append("The scenario's own durations, infectiousness and time step are taken as alternatives, not as the baseline.")
+    settings = {"runs": runs, "seed": seed, "tolerance": tolerance, "mesa_population": mesa_population, "ode_mobility": ode_mobility}
+    return Audit(scenario, settings, notes, sorted(rows, key=lambda row: row.rank), combined, left_out, kinds, curves)
+
+
+def _kinds(base: Scenario, reference: Reference, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`drift` is the largest factor by which a zone's population grows on the way to the disease-free state."""
+    rows, measure, start = [], reference.measure, base.zones.population
+    curves = {"time": measure.times}
+    for kind in KINDS:
+        try:
+            scenario = base.with_values({"mobility.kind": kind})
+        except InputError as error:
+            notes.append(f"The flows cannot be read as {kind}: {error}")
+            continue
+        own = kind == base.mobility.kind
+        ode, analysis = (reference.limit, reference.analysis) if own else (solve(scenario), Analysis(scenario))
+        course, healthy = measure.course(ode), analysis.disease_free
+        settled = ode["people"][0, -1].sum(axis=1) if healthy is None else np.sum(list(healthy.people.values()), axis=0)
+        ratio = np.where(start > 0, settled / np.maximum(start, 1), 1)
+        curve, outcomes = course.prevalence[0, :, -1], measure(ode)["outcomes"][0, :, -1]
+        row = {"kind": kind, "r0": analysis.r0, "peak": curve.max(), "peak_day": measure.times[curve.argmax()]}
+        row |= {"attack_rate": course.infections[0, -1, -1] / max(base.population, 1), "drift": ratio.max()}
+        row |= {"drift_zone": base.zones.label(int(ratio.argmax())) if ratio.max() > 1.001 else ""}
+        rows.append(row | dict(zip(measure.names, outcomes, strict=True)))
+        curves[kind] = curve
+    return pd.DataFrame(rows), pd.DataFrame(curves)

@@ -1,0 +1,302 @@
+"""`converge`: how the distance of single runs from the ODE shrinks as the population grows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.jobs import Job
+from compare.budget import Cost, round_figure
+from compare.reference import Reference, build_reference, markovian, other_mobility
+from compare.stats.distances import Gauge, Relaxation, Rung, at_midnight, log_slope, percentile, relaxation_rate, resample
+from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, check_tolerance
+from compare.stats.outcomes import ENDEMIC
+from compare.studies.study import Study
+from compare.words import engine_name, figure, people, share, with_interval
+from deterministic.cycle import Unsolvable
+from deterministic.noise import prevalence_variance
+from deterministic.ode import solve
+from zonemodel import limits
+from zonemodel.errors import InputError
+from zonemodel.scenario import Scenario, evolve
+from zonemodel.zones import largest_remainder
+
+_RUNGS = 5
+_SECONDS = 180  # of one core, for the whole ladder
+_LONGEST_RUN = {"gillespie": 2.5, "tau": 2.5, "mesa": 12.0}
+_ENOUGH_FIRST_CASES = 40  # with fewer, random delay saturates the distance, and the slope is flatter than -1/2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Convergence(Study):
+    """Distances are root mean squares over runs, relative to the ODE. Each `predicted` value comes without simulating."""
+
+    command = "converge"
+    ladder: pd.DataFrame
+    fit: Interval
+    equilibrium_fit: Interval
+    bias_slope: float | None
+    floor: Interval | None
+    needed: Interval | None
+    relaxation: Interval
+    predicted: dict[str, float | None]
+
+    @property
+    def slope(self) -> float:
+        return float(self.fit.value)
+
+    @property
+    def slope_interval(self) -> tuple[float, float]:
+        return self.fit.low, self.fit.high
+
+    @property
+    def population_needed(self) -> int | None:
+        """At which a typical run lies within the tolerance of the ODE. None if no population is enough."""
+        return None if self.needed is None else int(self.needed.value)
+
+    @property
+    def extrapolated(self) -> bool:
+        return self.needed is not None and not self.ladder.population.min() <= self.needed.value <= self.ladder.population.max()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"ladder": self.ladder}
+
+    @property
+    def answer(self) -> str:
+        runs, within = f"{engine_name(self.settings['engine'])} runs", share(self.settings["tolerance"])
+        if self.floor is None:
+            slope = with_interval(self.fit, "{:.2f}".format)
+            text = f"The distance of single {runs} from the ODE falls as the population to the power {slope}, against -0.5 in theory."
+        else:
+            text = (
+                f"The ODE is not the limit of the {runs}: however many people there are, they stay "
+                f"{with_interval(self.floor, share)} from it."
+            )
+        if self.needed is None:
+            return f"{text} No population is enough to come within {within}."
+        return (
+            f"{text} A typical run comes within {within} of it from about {with_interval(self.needed, people)} people"
+            f"{', by extrapolation' * self.extrapolated}; the scenario has {people(self.scenario.population)}."
+        )
+
+    def _findings(self) -> dict[str, Any]:
+        return {
+            "slope": self.slope,
+            "slope_interval": self.slope_interval,
+            "population_needed": self.population_needed,
+            "population_needed_interval": self.needed and self.needed[1:],
+            "extrapolated": self.extrapolated,
+            "floor": self.floor,
+            "equilibrium_slope": self.equilibrium_fit,
+            "bias_slope": self.bias_slope,
+            "relaxation_rate": self.relaxation,
+            "predicted": self.predicted,
+            "ladder": self.ladder,
+        }
+
+
+def converge(
+    scenario: Scenario,
+    runner: Runner,
+    *,
+    sizes: Sequence[int] | None,
+    engine: str,
+    runs: int | None,
+    seed: int | None,
+    tolerance: float,
+    ode_mobility: str | None,
+    agent: type | None,
+    tau_error: float | None,
+) -> Convergence:
+    check_tolerance(tolerance)
+    Job(scenario, engine, 0, agent, tau_error)
+    runs = scenario.runs if runs is None else runs
+    if runs is not None:
+        checked_runs(runs, FEWEST_RUNS)
+    if not scenario.population or (scenario.model.can_die_out and not _first_cases(scenario)):
+        raise InputError("there is nothing to converge: the scenario has no people or no first case. Add some.")
+    seed, notes = runner.seed(seed, scenario.seed), list[str]()
+    runner.tell("ODE and theory")
+    cost = Cost(scenario, solve(markovian(scenario)))
+    ladder, base = _ladder(scenario, cost, engine, sizes, notes)
+    references = [build_reference(base.resize(size), other_mobility(ode_mobility) if ode_mobility else None) for size in ladder]
+    gauges = [_gauge(reference, str(ode_mobility)) for reference in references]
+    effort = np.array([cost(engine, size) for size in ladder]) ** 0.5
+    counts = np.clip(_SECONDS / effort.sum() / effort, 10 if engine == "mesa" else 24, 1000)
+    rungs = [Rung() for _ in ladder]
+    for reference, gauge, rung, count in zip(references, gauges, rungs, counts, strict=True):
+        size = reference.scenario.population
+        job = Job(reference.scenario, engine, derived_seed(seed, size), agent, tau_error, until_extinct=True, reduce=gauge)
+        for record in runner.batches(job, runs or round_figure(count), f"{engine}, {people(size)} people"):
+            rung.add(record)
+    usable = [index for index, rung in enumerate(rungs) if len(rung["squares"]) >= FEWEST_RUNS]
+    if len(usable) < 2:
+        raise InputError(f"fewer than two sizes had {FEWEST_RUNS} runs with a lasting outbreak. Raise --runs or --sizes.")
+    if dropped := [people(size) for index, size in enumerate(ladder) if index not in usable]:
+        notes.append(f"At {', '.join(dropped)} people too few runs had a lasting outbreak, so that is left out.")
+    settings = {"sizes": sizes and ladder, "engine": engine, "runs": runs, "seed": seed, "tolerance": tolerance}
+    settings |= {"ode_mobility": ode_mobility, "tau_error": tau_error, "agent": agent and agent.__name__}
+    runner.tell("theory")
+    return _assess(scenario, settings, notes, *([each[index] for index in usable] for each in (references, gauges, rungs)))
+
+
+def _first_cases(scenario: Scenario) -> int:
+    return int(scenario.initial[:, list(scenario.model.infected)].sum())
+
+
+def _ladder(scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | None, notes: list[str]) -> tuple[list[int], Scenario]:
+    """The sizes, and the scenario at the smallest. The others are made from that, so all start in one proportion."""
+    cases = _first_cases(scenario)
+    unit = scenario.population / cases if cases else 25.0
+    if sizes is not None:
+        ladder = sorted({whole(size, "a size", 1, limits.PEOPLE) for size in sizes})
+        if len(ladder) < 2:
+            raise InputError("a slope needs at least two different sizes. Give more, such as --sizes 1e4,1e5,1e6.")
+    else:
+        top = cost.size(engine, _LONGEST_RUN[engine], least=4000)
+        bottom = max(min(max(_ENOUGH_FIRST_CASES * unit, 1000), top / 16), 1000)
+        if engine != "mesa" or bottom >= 10 * unit:
+            bottom = round(max(round(bottom / unit), 1) * unit)
+        ratio = int(np.clip((top / bottom) ** (1 / (_RUNGS - 1)) + 0.1, 2, 4))
+        ladder = [round(bottom) * ratio**step for step in range(_RUNGS) if step < 3 or bottom * ratio**step <= 1.5 * top]
+    base = scenario.resize(ladder[0])
+    if sizes is None and engine == "mesa" and 0 < _first_cases(base) < 10:
+        base = with_first_cases(base, scenario, 20)
+    if cases and abs(_first_cases(base) * unit / ladder[0] - 1) > 0.05:
+        notes.append(
+            f"The smallest size, {people(ladder[0])}, has {_first_cases(base):,} first case(s), and every size keeps that "
+            f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are for another start."
+        )
+    if scenario.model.can_die_out and _first_cases(base) < 10:
+        notes.append("The smallest size has fewer than 10 first cases. Random delay then flattens the slope; larger sizes would not.")
+    return ladder, base
+
+
+def with_first_cases(small: Scenario, original: Scenario, count: int) -> Scenario:
+    """A resized copy with about `count` first cases, spread as in the original, as far as its zones can hold them."""
+    infected, initial = list(small.model.infected), small.initial.copy()
+    if 0 in infected:
+        return small
+    wanted = largest_remainder(original.initial[:, infected].ravel(), count).reshape(-1, len(infected))
+    room = initial[:, 0] // 4 + initial[:, infected].sum(axis=1)
+    fits = np.floor(wanted * np.minimum(room / np.maximum(wanted.sum(axis=1), 1), 1)[:, None]).astype(np.int64)
+    initial[:, 0] -= (fits - initial[:, infected]).sum(axis=1)
+    initial[:, infected] = fits
+    return evolve(small, initial=initial)
+
+
+def _gauge(reference: Reference, label: str) -> Gauge:
+    scenario, analysis, times = reference.scenario, reference.analysis, reference.measure.times
+    steady = ENDEMIC in reference.measure.names and not scenario.changes and not scenario.model.timed
+    state = analysis.endemic if steady else None
+    if state is None or not state.stable:
+        return Gauge(reference.measure, reference.ode["people"][0], None, None, label)
+    level = np.sum([state[scenario.model.compartments[c]] for c in scenario.model.infected], axis=0)
+    return Gauge(reference.measure, reference.ode["people"][0], level, _relaxation(reference, times), label)
+
+
+def _relaxation(reference: Reference, times: np.ndarray) -> Relaxation | None:
+    """Runs are seen by zone and compartment, so the mode is averaged over the groups and stages within them."""
+    analysis, mean = reference.analysis, reference.analysis.mean
+    try:
+        mode, state = analysis.endemic_mode(), analysis.endemic_states()[-1]
+    except Unsolvable:
+        return None
+    window = np.flatnonzero((times >= times[-1] / 2) & (at_midnight(times) if mean.periodic else True))
+    window = window[:-1] if len(window) > 2 and np.ptp(np.diff(times[window])) > 1e-6 else window
+    if mode.shape is None or len(window) < 4:
+        return None
+    weighted, weight = (mean.system.merge_stages(mean.by_zone(part)) for part in (mode.shape * state, state))
+    lag = int(np.clip(round(-0.5 / mode.exponent.real / (times[window[1]] - times[window[0]])), 1, len(window) // 3))
+    return Relaxation(weighted / np.maximum(weight, 1e-300), reference.limit["people"][0, window], window, lag)
+
+
+def _assess(
+    scenario: Scenario, settings: dict[str, Any], notes: list[str], references: list[Any], gauges: list[Any], rungs: list[Any]
+) -> Convergence:
+    rng, tolerance = np.random.default_rng(settings["seed"]), settings["tolerance"]
+    sizes = np.array([reference.scenario.population for reference in references])
+    counted = np.array([len(rung["squares"]) for rung in rungs])
+    squares = np.array([resample(rung["squares"], rng) for rung in rungs])
+    bias = [rung.bias() for rung in rungs]
+    table = pd.DataFrame({"population": sizes, "runs": [rung.runs for rung in rungs], "counted": counted})
+    table[["distance", "low", "high"]] = [percentile(np.sqrt(row)) for row in squares]
+    table[["bias", "bias_low", "bias_high"]] = bias
+    top, gauge = references[-1], gauges[-1]
+    predicted = _predictions(top, gauge, tolerance, notes)
+    noise = np.nan if predicted["noise_constant"] is None else predicted["noise_constant"] ** 2 / sizes
+    table["predicted"] = np.sqrt(noise + (predicted["floor"] or 0) ** 2)
+    table["variance_ratio"] = (squares[:, 0] - table.bias**2) / noise
+    settled, relaxation = UNKNOWN, UNKNOWN
+    if all(each.equilibrium is not None for each in gauges):
+        apart = np.sqrt([resample(rung["settled"], rng) for rung in rungs])
+        table[["equilibrium_distance", "equilibrium_low", "equilibrium_high"]] = [percentile(row) for row in apart]
+        table["equilibrium_predicted"] = (predicted["equilibrium_constant"] or np.nan) / np.sqrt(sizes)
+        settled = percentile(log_slope(sizes, apart, counted))
+    if all(each.relaxation for each in gauges):
+        times = top.measure.times[gauge.relaxation.window]
+        days = times[gauge.relaxation.lag] - times[0]
+        upper = range(len(rungs) // 2, len(rungs))
+        scales = [[size, size, np.sqrt(size), np.sqrt(size)] for size in sizes]
+        relaxation = relaxation_rate(np.concatenate([rungs[i]["moments"] / scales[i] for i in upper]), days, rng)
+    floor = _floor(sizes, bias, squares[-1, 0])
+    resolved = (table.bias_low > 0).to_numpy()
+    bias_slope = float(log_slope(sizes[resolved], table.bias[resolved], counted[resolved])) if resolved.sum() > 1 else None
+    if floor is None and (predicted["floor"] or 0) > tolerance:
+        floor = Interval(predicted["floor"], np.nan, np.nan)
+        notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
+    needed = _needed(sizes, squares, counted, floor, np.array([each.value for each in bias]), tolerance)
+    fit = percentile(log_slope(sizes, np.sqrt(squares), counted))
+    return Convergence(scenario, settings, notes, table, fit, settled, bias_slope, floor, needed, relaxation, predicted)
+
+
+def _predictions(reference: Reference, gauge: Gauge, tolerance: float, notes: list[str]) -> dict[str, float | None]:
+    """A `constant` is a distance times the square root of the population."""
+    analysis, size, variances = reference.analysis, reference.scenario.population, reference.variances
+    floor = float(np.linalg.norm(gauge.follow(reference.limit["people"][0]) - gauge.follow(gauge.ode))) / gauge.norm
+    constant = settled = rate = needed = None
+    if isinstance(variances, str):
+        notes.append(f"The linear noise approximation is left out: {variances}.")
+    else:
+        variance = variances.prevalence[:, :-1] if reference.measure.infected else variances.people
+        constant = float(np.sqrt(variance.sum() * size)) / gauge.norm
+        needed = constant**2 / (tolerance**2 - floor**2) if floor < tolerance else None
+    if gauge.equilibrium is not None:
+        rate = -analysis.endemic_mode().exponent.real
+        if (covariance := analysis.endemic_covariance) is not None:
+            spread = prevalence_variance(analysis.mean, covariance)[:-1].sum()
+            settled = float(np.sqrt(spread * size) / np.linalg.norm(gauge.equilibrium))
+    known = markovian(reference.scenario) is reference.scenario
+    return {
+        "noise_constant": constant,
+        "equilibrium_constant": settled,
+        "floor": floor if known else None,
+        "population_needed": needed,
+        "relaxation_rate": rate,
+    }
+
+
+def _floor(sizes: np.ndarray, bias: list[Interval], top_square: float) -> Interval | None:
+    """A bias that is surely there at the largest size, and that has not shrunk as finite-size effects do.
+
+    Those fall as 1 / N, and are a small part of the distance once they fall at all.
+    """
+    kept = bias[-1].value > bias[-2].value * (sizes[-2] / sizes[-1]) ** 0.4
+    return bias[-1] if bias[-1].low > 0 and kept and bias[-1].value ** 2 > 0.4 * top_square else None
+
+
+def _needed(
+    sizes: np.ndarray, squares: np.ndarray, counted: np.ndarray, floor: Interval | None, bias: np.ndarray, tolerance: float
+) -> Interval | None:
+    """From distance^2 = floor^2 + c / N, with c from the two sizes whose distance is nearest the tolerance."""
+    if floor is not None and floor.value >= tolerance:
+        return None
+    nearest = np.argsort(np.abs(np.log(np.maximum(squares[:, 0], 1e-300) / tolerance**2)))[:2]
+    noise = np.maximum(squares - (0 if floor is None else bias[:, None] ** 2), 0)
+    constant = percentile(np.average((sizes[:, None] * noise)[nearest], axis=0, weights=counted[nearest]))
+    room = tolerance**2 - np.square(floor or (0, 0, 0))
+    return Interval(*(max(round_figure(c / r), 1) if r > 0 else np.inf for c, r in zip(constant, room, strict=True)))

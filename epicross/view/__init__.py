@@ -1,0 +1,1 @@
+"""`epicross view`: the agents live, in Mesa's SolaraViz."""
