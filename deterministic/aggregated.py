@@ -6,11 +6,12 @@ stochastic counterpart.
 """
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import ODEintWarning, odeint
 from scipy.special import lambertw
 
 from zonemodel.errors import InputError, choice
@@ -57,11 +58,11 @@ class AggregatedSIR:
     def solve(self, times: Any) -> dict[str, np.ndarray]:
         """The five states at these increasing times, and the `infections` and `removals` since time 0."""
         reached, saturate = self.final_size, SATURATIONS[self.saturation]
-        spared = math.exp(-self.r0 * reached)
+        spared = max(math.exp(-self.r0 * reached), 1e-100)
 
         def slope(_: float, y: np.ndarray) -> list[float]:
-            ahead, s, i, r = y[:4].tolist()
-            active = max(s + i + r, 1e-300)
+            ahead, s, i, r = np.maximum(y[:4], 0).tolist()
+            active = max(s + i + r, 1e-100)
             spread = self.rho * i * saturate(self.alpha * ahead)
             infections, removals = self.beta * s * i / active, self.gamma * i
             closing = self.beta_r * s * r / (active * spared)
@@ -70,7 +71,13 @@ class AggregatedSIR:
 
         times = np.asarray(times, dtype=float)
         start = [1 - self.active, self.active - self.infected, self.infected, 0, 0, 0, 0]
-        solution = solve_ivp(slope, (0, times[-1]), start, "LSODA", times, rtol=1e-9, atol=1e-8 * (self.infected or 1))
-        if not solution.success:
-            raise InputError(f"the aggregated SIR could not be solved ({solution.message}). Check its parameters.")
-        return dict(zip((*STATES, "infections", "removals"), solution.y, strict=True))
+        if times.ndim != 1 or not (np.diff(times, prepend=0) >= 0).all():
+            raise InputError("the times must be a list that starts at or after 0, and increases.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", ODEintWarning)
+            try:
+                options = {"rtol": 1e-9, "atol": 1e-8 * (self.infected or 1), "mxstep": 20_000, "tfirst": True}
+                solution = odeint(slope, start, np.append(0, times), **options)[1:]
+            except ODEintWarning:
+                raise InputError("the aggregated SIR could not be solved. Check its parameters.") from None
+        return dict(zip((*STATES, "infections", "removals"), solution.T, strict=True))

@@ -68,7 +68,7 @@ def least_squares(
     if tied:
         doubts.append(f"The data cannot tell {'; '.join(tied)} apart: one makes up for the other. Fix one of them.")
     if vague:
-        doubts.append(f"The data do not determine {listing(vague)} to within a factor of 10.")
+        doubts.append(f"The data hardly determine {listing(vague)}: the interval spans more than a factor of 10.")
     ends = np.exp(np.column_stack([np.maximum(best.x - half, low), np.minimum(best.x + half, high)])).tolist()
     return Estimate(
         dict(zip(names, np.exp(best.x).tolist(), strict=True)),

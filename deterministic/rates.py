@@ -11,6 +11,7 @@ from zonemodel.expression import Node, degree, is_count
 from zonemodel.model import NOBODY, Model, Transition
 
 Slope = tuple[int, str, int]  # a transition, and the kind and index of the leaf that it is differentiated by
+_ORDER = {"parameter": "a", "count": "b", "own": "c", "time": "d"}  # SymPy prints factors by name
 
 
 class Rates:
@@ -92,7 +93,7 @@ def symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
     if node.op == "number":
         return sympy.Integer(int(node.value)) if node.value.is_integer() and abs(node.value) <= 64 else sympy.Float(node.value)
     if not node.args:
-        return symbols.setdefault(node, sympy.Symbol(f"{node.op}{node.value}", real=True))
+        return symbols.setdefault(node, sympy.Symbol(f"{_ORDER[node.op]}{node.value}", real=True))
     args = [symbolic(arg, symbols) for arg in node.args]
     operations = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "min": sympy.Min, "max": sympy.Max}
     if node.op in ("neg", "div"):

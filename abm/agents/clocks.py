@@ -53,7 +53,7 @@ class Pool:
         elif len(self.queue) > 2 * len(self.members) + 32:
             self.queue = [entry for entry in self.queue if entry[2]._ticket is entry]
             heapify(self.queue)
-        return max(ticket[0] - self.offset - self.clock.exposure, 0.0)
+        return ticket[0] - self.offset - self.clock.exposure
 
     def post(self) -> None:
         """Tell the clock when this pool's next member comes due."""

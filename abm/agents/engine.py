@@ -1,7 +1,9 @@
 """`mesa`: runs the model to the end, run after run."""
 
 import gc
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -11,13 +13,12 @@ from abm.agents.plan import Plan
 from zonemodel.results import Runs
 from zonemodel.scenario import Scenario
 
-_WORTH_COLLECTING = 20_000  # agents, above which a full collection after each run is cheap beside the run
+_MANY = 20_000  # agents, above which a full collection after each run is cheap beside the run
 
 
 class AgentEngine:
     def __init__(self, scenario: Scenario, agent: type[Person] | None, until_extinct: bool) -> None:
         self.plan = Plan(scenario, agent, until_extinct)
-        self._uncollected = 0
 
     def run(self, seed: int, first: int, count: int, stop: np.ndarray) -> Runs:
         """Runs `first` onwards. Setting `stop[0]` from another thread cancels them."""
@@ -28,17 +29,29 @@ class AgentEngine:
 
         people, incidence = [], []
         for run in range(first, first + count):
-            model = EpidemicModel.__new__(EpidemicModel)
-            try:
-                EpidemicModel.__init__(model, self.plan, np.random.SeedSequence(seed, spawn_key=(run,)), interrupt)
-                model.run_model()
-            finally:
-                model.close()
-            people.append(model.people)
-            incidence.append(model.incidence)
-            self._uncollected += model.population
-            del model
-            if self._uncollected > _WORTH_COLLECTING:
-                self._uncollected = 0
-                gc.collect()
+            with self._collecting_between_runs():
+                model = EpidemicModel(self.plan, np.random.SeedSequence(seed, spawn_key=(run,)), interrupt)
+                try:
+                    model.run_model()
+                finally:
+                    model.close()
+                people.append(model.people)
+                incidence.append(model.incidence)
+                del model
         return {"people": np.array(people), "incidence": np.array(incidence)}
+
+    @contextmanager
+    def _collecting_between_runs(self) -> Iterator[None]:
+        """A run makes many objects and no cycles to free until it ends, when the whole model is one.
+
+        Paused, the collector leaves them all in its youngest generation, which is quick to sweep afterwards.
+        """
+        enabled = gc.isenabled()
+        if self.plan.agent is Person:
+            gc.disable()
+        try:
+            yield
+        finally:
+            gc.collect(0 if self.plan.agent is Person or self.plan.system.scenario.population < _MANY else 2)
+            if enabled:
+                gc.enable()

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
+from functools import partial
 from heapq import heappop, heappush
 from typing import Any
 
@@ -50,6 +51,7 @@ class EpidemicModel(mesa.Model):
         self._thresholds = [threshold_sampler(scenario.durations.get(name), self.random) for name in self.compartments]
         self._infected = [c in scenario.model.infected for c in range(len(self.compartments))]
         self._asks, self._tells = overrides(plan.agent, "accepts"), overrides(plan.agent, "on_transition")
+        self._dispersion = scenario.dispersion
         self._agenda: list[tuple[float, int, Zone, Clock]] = []
         self._changed: dict[Zone, None] = {}
         self._deferred: dict[Any, Callable[[], None]] | None = {} if scenario.time_step else None
@@ -57,7 +59,11 @@ class EpidemicModel(mesa.Model):
         self.movement = movement_for(self)
         self._thinned = self.movement.thins or scenario.model.timed
         self._begin_epoch(0)
-        self._populate()
+        try:
+            self._populate()
+        except BaseException:
+            self.close()
+            raise
         self._record(0)
 
     def count(self, compartment: str) -> int:
@@ -140,9 +146,8 @@ class EpidemicModel(mesa.Model):
             self._deferred.pop((person, "move"), None)
 
     def _start_stay(self, person: Person, pool: Pool, was_infected: bool) -> None:
-        dispersion = self.plan.system.scenario.dispersion
-        if dispersion and self._infected[pool.compartment] and not was_infected:
-            person._weight = self.random.gammavariate(dispersion, 1 / dispersion)
+        if self._dispersion and self._infected[pool.compartment] and not was_infected:
+            person._weight = self.random.gammavariate(self._dispersion, 1 / self._dispersion)
         self._join(person, pool, None if pool.clock is None else self._thresholds[pool.compartment]())
         self.movement.entered(person)
 
@@ -209,7 +214,7 @@ class EpidemicModel(mesa.Model):
                     entry = heappop(departures)
                     if entry[2]._departure is entry:
                         self.day = entry[0]
-                        self._depart(entry[2])
+                        self._apply((entry[2], "move"), movement.depart, entry[2])
                 elif agenda:
                     self.day, _, zone, clock = heappop(agenda)
                     self._ring(zone, clock)
@@ -219,19 +224,20 @@ class EpidemicModel(mesa.Model):
 
     def _book(self, zone: Zone) -> None:
         """Set the zone's clocks to its hazards, and put the first threshold that will be reached on the agenda."""
-        zone.settle(self.day)
+        if zone.settled != self.day:
+            zone.settle(self.day)
         soonest, first = math.inf, None
-        for clock, speed in zip(zone.clocks, self.movement.speeds(zone), strict=True):
+        for clock, speed in zip(zone.clocks, self.movement.speeds(zone)):  # noqa: B905 (a keyword slows it)
             clock.speed = speed
             if speed and clock.queue:
                 wait = (clock.queue[0][0] - clock.exposure) / speed
                 if wait < soonest:
                     soonest, first = wait, clock
-        due = self.day + max(soonest, 0.0)
+        due = self.day + soonest if soonest > 0 else self.day
         zone.appointment = None
         if first is not None and due <= self.until + 1e-9:  # a fixed stay that ends on an output time has ended by then
             self._bookings += 1
-            zone.appointment = (min(due, self.until), self._bookings, zone, first)
+            zone.appointment = (due if due < self.until else self.until, self._bookings, zone, first)
             heappush(self._agenda, zone.appointment)
 
     def _ring(self, zone: Zone, clock: Clock) -> None:
@@ -246,14 +252,14 @@ class EpidemicModel(mesa.Model):
             pool.arm(person, self.random.expovariate(1))
             if transition is not None:
                 cohort = self.movement.cradle(zone)
-                self._apply(object(), lambda: self._bear(cohort, transition))
+                self._apply(object(), self._bear, cohort, transition)
             return
         target = NOBODY if transition is None else self.plan.steps[transition].target
         if transition is None or (self._asks and not person.accepts(self.compartments[source], self._name(target))):
             if person._pool is pool and person in pool.members and person._ticket is None:
                 pool.arm(person, self._thresholds[source]())
         elif person._pool.compartment == source and person in person._pool.members:
-            self._apply(person, lambda: self.change(person, target, transition))
+            self._apply(person, self.change, person, target, transition)
 
     def _choose_exit(self, zone: Zone, clock: Clock) -> int | None:
         """By the true hazards. None if the clock ran at a ceiling and this ring belongs to the excess."""
@@ -269,15 +275,12 @@ class EpidemicModel(mesa.Model):
                 return transition
         return None
 
-    def _apply(self, key: Any, action: Callable[[], None]) -> None:
+    def _apply(self, key: Any, action: Callable[..., None], *arguments: Any) -> None:
         """Now or, with a time step, together with all others at its end."""
         if self._deferred is None:
-            action()
+            action(*arguments)
         else:
-            self._deferred[key] = action
-
-    def _depart(self, person: Person) -> None:
-        self._apply((person, "move"), lambda: self.movement.depart(person))
+            self._deferred[key] = partial(action, *arguments)
 
     def _bear(self, cohort: Cohort, transition: int) -> None:
         target = self.plan.steps[transition].target

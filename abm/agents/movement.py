@@ -59,14 +59,13 @@ class Staying:
         """The zones whose clocks must be set anew, given those whose counts changed."""
         return changed
 
-    def speeds(self, zone: Zone) -> Sequence[float]:
-        return self._speeds_among(zone.counts, zone)
-
     def exit_hazards(self, zone: Zone, compartment: int) -> list[float]:
         """The true hazard of each way out of the compartment, for those whose clock is this zone's."""
         return self._hazards_among(zone.counts, zone, compartment)
 
-    def _speeds_among(self, present: Sequence[float], zone: Zone) -> Sequence[float]:
+    def speeds(self, zone: Zone, present: Sequence[float] = ()) -> Sequence[float]:
+        """For each of the zone's clocks, among those `present` or else those who are there."""
+        present = present or zone.counts
         try:
             speeds = self.hazards.speeds(present, zone.counts, zone.parameters, self.model.day, self.model.until)
             if min(speeds) >= 0 and sum(speeds) < HUGE:
@@ -148,7 +147,7 @@ class Commuting(Staying):
             zone = cohort.zone
             zone.cohorts.append(cohort)
             counts = zone.counts
-            for pool, clock in zip(cohort.pools, zone.clock_of, strict=True):
+            for pool, clock in zip(cohort.pools, zone.clock_of):  # noqa: B905 (a keyword slows it)
                 if pool.members:
                     counts[pool.compartment] += len(pool.members)
                     counts[pool.compartment + width] += pool.load
@@ -235,7 +234,7 @@ class TimeSharing(Staying):
         homes, steady = dict(changed), self.hazards.steady
         for place in {place: None for home in changed for place, _ in self.places[home.coordinate]}:
             ceilings = self.ceilings[place.coordinate]
-            speeds = self._speeds_among(self.present[place.coordinate], place)
+            speeds = super().speeds(place, self.present[place.coordinate])
             for index, compartment in enumerate(self.hazards.clocks):
                 speed, ceiling = speeds[index], ceilings[index]
                 if compartment == NOBODY:
@@ -246,7 +245,7 @@ class TimeSharing(Staying):
                         homes[home] = self.known[home.coordinate] = None
         return homes
 
-    def speeds(self, zone: Zone) -> Sequence[float]:
+    def speeds(self, zone: Zone, present: Sequence[float] = ()) -> Sequence[float]:
         home = zone.coordinate
         known = self.known[home]
         if known is None:
