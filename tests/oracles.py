@@ -1,0 +1,92 @@
+"""Right answers, written from the definitions and with none of the product's code."""
+
+import itertools
+from collections import defaultdict
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import brentq
+from scipy.sparse.linalg import expm_multiply
+
+
+def final_share(r0, first=0.0):
+    return brentq(lambda z: 1 - (1 - first) * np.exp(-r0 * z) - z, 1e-9, 1)
+
+
+def final_size_distribution(people, first, beta, gamma):
+    """Of the number ever infected in a one-zone SIR, by the jump chain."""
+    chance, sizes = defaultdict(float, {(people - first, first): 1.0}), np.zeros(people + 1)
+    for s in range(people - first, -1, -1):
+        for i in range(people - s, 0, -1):
+            infection = beta * s / people / (beta * s / people + gamma)
+            chance[s - 1, i + 1] += chance[s, i] * infection
+            chance[s, i - 1] += chance[s, i] * (1 - infection)
+        sizes[people - s] = chance[s, 0]
+    return sizes
+
+
+class FourPeople:
+    """SIR among three residents of A and one of B, by the master equation over every person's state and place.
+
+    One resident of A, and the one of B, travel to the other zone. The infected travel at half the usual level.
+    """
+
+    beta, gamma, factor, days = (2.5, 5.0), (0.4, 1.1), (1.0, 0.5, 1.0), 2
+    homes, works, hours = (0, 0, 0, 1), (1, 0, 0, 0), (6, 18)
+    daily = (1 / 3, 1.0)
+
+    def __init__(self, kind):
+        self.kind = kind
+        places = list(itertools.product((0, 1), repeat=4)) if kind in ("commuting", "migration") else [self.homes]
+        self.states = list(itertools.product(itertools.product(range(3), repeat=4), places))
+        self.index = {state: n for n, state in enumerate(self.states)}
+
+    def time_in(self, person, health, places, zone):
+        if self.kind in ("commuting", "migration"):
+            return float(places[person] == zone)
+        home = self.homes[person]
+        away = self.daily[home] * 0.5 * self.factor[health[person]] * (self.kind == "residence" or health[person] == 1)
+        return 1 - away if zone == home else away
+
+    def jumps(self, health, places):
+        share = np.array([[self.time_in(p, health, places, zone) for zone in (0, 1)] for p in range(4)])
+        infected = share[np.array(health) == 1].sum(axis=0)
+        everyone = np.bincount(self.homes) if self.kind == "visits" else share.sum(axis=0)
+        hazards = {0: self.beta * infected / np.maximum(everyone, 1e-300), 1: np.array(self.gamma)}
+        for p in range(4):
+            if health[p] < 2:
+                yield (health[:p] + (health[p] + 1,) + health[p + 1 :], places), share[p] @ hazards[health[p]]
+            if self.kind == "migration":
+                yield (health, places[:p] + (1 - places[p],) + places[p + 1 :]), self.daily[places[p]] * self.factor[health[p]]
+
+    def journeys(self, health, away):
+        options = [
+            [(self.works[p], self.factor[health[p]]), (self.homes[p], 1 - self.factor[health[p]])] if away else [(self.homes[p], 1.0)]
+            for p in range(4)
+        ]
+        for picks in itertools.product(*options):
+            yield (health, tuple(place for place, _ in picks)), np.prod([chance for _, chance in picks])
+
+    def matrix(self, targets):
+        entries = [(weight, self.index[new], n) for n, state in enumerate(self.states) for new, weight in targets(*state)]
+        weights, rows, columns = zip(*entries, strict=True)
+        return sparse.csr_array((weights, (rows, columns)), shape=(len(self.states),) * 2)
+
+    def distribution(self):
+        """Of the counts by zone and compartment at the end, from one first case drawn from A's residents."""
+        rates = self.matrix(self.jumps)
+        generator = (rates - sparse.diags_array(rates.sum(axis=0))).tocsc()
+        chance = np.zeros(len(self.states))
+        for first in range(3):
+            chance[self.index[tuple(int(p == first) for p in range(4)), self.homes]] = 1 / 3
+        for _ in range(self.days):
+            for length, away in ((0.25, False), (0.5, True), (0.25, False)):
+                if self.kind == "commuting":
+                    chance = self.matrix(lambda health, _, away=away: self.journeys(health, away)) @ chance
+                chance = expm_multiply(generator * length, chance)
+        result = defaultdict(float)
+        for (health, places), weight in zip(self.states, chance, strict=True):
+            counts = np.zeros((2, 3), dtype=int)
+            np.add.at(counts, (places if self.kind == "migration" else self.homes, health), 1)
+            result[tuple(counts.ravel())] += weight
+        return result
