@@ -72,7 +72,9 @@ class Runner:
     def width(self) -> int:
         if self.client is not None:
             return max(sum(self.client.nthreads().values()), 2)
-        return self.workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+        return self.workers or (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        )
 
     def batches(self, job: Job, runs: int, label: str = "", first: int = 0) -> Iterator[Runs]:
         """Runs `first` up to `runs`, in order. Few are in flight at once, so memory does not grow with their number."""
@@ -88,7 +90,9 @@ class Runner:
             while True:
                 while len(waiting) < 2 * width + 1 and (start := next(starts, None)) is not None:
                     count = min(size, runs - start)
-                    waiting.append((start, count, None if journal and journal.has(key, start, count) else submit(start, count)))
+                    waiting.append(
+                        (start, count, None if journal and journal.has(key, start, count) else submit(start, count))
+                    )
                 if not waiting:
                     return
                 start, count, future = waiting.popleft()
@@ -108,7 +112,9 @@ def _pool(job: Job, width: int, client: Any) -> Iterator[Submit]:
         import cloudpickle
 
         # A task, unlike scattered data, is made again if the worker that held it dies.
-        shared = client.submit(cloudpickle.loads, cloudpickle.dumps(job), key=f"epicross-{job.token}-{secrets.token_hex(4)}")
+        shared = client.submit(
+            cloudpickle.loads, cloudpickle.dumps(job), key=f"epicross-{job.token}-{secrets.token_hex(4)}"
+        )
         try:
             yield lambda first, count: client.submit(run_batch, shared, first, count, pure=False)
         finally:

@@ -34,12 +34,20 @@ class Journal:
         if resume and same:
             self.folder, self.seed = same[0][0], same[0][1]["seed"]
         elif resume and attempts:
-            changed = next((key for key, value in self.settings.items() if value != attempts[0][1]["settings"].get(key)), "command")
-            raise InputError(f"cannot resume from {root}: `{changed}` has changed since. Change it back, or leave out --resume.")
+            changed = next(
+                (key for key, value in self.settings.items() if value != attempts[0][1]["settings"].get(key)), "command"
+            )
+            raise InputError(
+                f"cannot resume from {root}: `{changed}` has changed since. Change it back, or leave out --resume."
+            )
         elif resume:
-            warnings.warn("There are no finished runs to resume from, so this starts from the first.", Notice, stacklevel=2)
+            warnings.warn(
+                "There are no finished runs to resume from, so this starts from the first.", Notice, stacklevel=2
+            )
         elif same:
-            warnings.warn(f"{root} holds finished runs of this command. To use them, stop and add --resume.", Notice, stacklevel=2)
+            warnings.warn(
+                f"{root} holds finished runs of this command. To use them, stop and add --resume.", Notice, stacklevel=2
+            )
 
     def _attempts(self) -> Iterator[tuple[Path, dict[str, Any]]]:
         for path in sorted(self.root.glob(f"*/{_MANIFEST}")):

@@ -26,7 +26,9 @@ class Cost:
         share = (population or self.people) / self.people
         events, group_days = share * self.events, np.minimum(self.groups * share, 1).sum() * self.scenario.days
         if engine == "mesa":
-            return float((24e-6 + 8e-6 * self.neighbours) * events + 12e-6 * share * self.people + 6e-6 * group_days + 2e-3)
+            return float(
+                (24e-6 + 8e-6 * self.neighbours) * events + 12e-6 * share * self.people + 6e-6 * group_days + 2e-3
+            )
         exact = (30e-9 + 12e-9 * self.neighbours) * events * (3 if self.scenario.model.timed else 1)
         return float((min(exact, 1e-4 * group_days) if engine == "tau" else exact) + 1e-7 * group_days + 1e-4)
 

@@ -33,7 +33,9 @@ def outside_measure(scenario: Scenario, people: np.ndarray) -> Measure:
     closed = not model.replenishes and not any({step.source, step.target} & sources for step in others)
     usable = closed and np.isfinite(people[..., sorted(sources)]).all()
     drifts = scenario.mobility.kind == "migration" and len(scenario.mobility) > 0
-    return replace(plain_measure(scenario), infections=(), susceptible=tuple(sorted(sources)) if usable else (), drifts=drifts)
+    return replace(
+        plain_measure(scenario), infections=(), susceptible=tuple(sorted(sources)) if usable else (), drifts=drifts
+    )
 
 
 def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.ndarray:
@@ -54,7 +56,9 @@ def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.nda
         raise InputError(f"{given.name} lacks some of the scenario's output times. Match them with --set every=...")
     else:
         people = np.maximum(CubicSpline(given.times, np.nan_to_num(people), axis=1)(times), 0) + 0 * people[:, :1]
-        notes.append(f"The curve was interpolated to the output times; its own lie up to {np.diff(given.times).max():.3g} days apart.")
+        notes.append(
+            f"The curve was interpolated to the output times; its own lie up to {np.diff(given.times).max():.3g} days apart."
+        )
     start = scenario.initial if people.shape[2] == len(scenario.zones) else scenario.initial.sum(axis=0, keepdims=True)
     shown = np.isfinite(people[0, 0, 0])
     if np.nanmax(people) <= 1 + 1e-6 < start.sum(axis=1).max() / 10:
@@ -64,7 +68,9 @@ def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.nda
                 return people * whole
         raise InputError(f"{given.name} seems to hold shares, but they do not start as the scenario does. Give people.")
     if not np.allclose(people[:, 0][..., shown], start[:, shown], rtol=0.01, atol=0.5):
-        notes.append("The supplied values do not start from the scenario's initial counts, which alone can make them differ.")
+        notes.append(
+            "The supplied values do not start from the scenario's initial counts, which alone can make them differ."
+        )
     return people
 
 
@@ -84,7 +90,9 @@ def solve_function(function: RightHandSide, scenario: Scenario) -> Runs:
         lambda t, y: _call(function, t, y), (0, times[-1]), start, "LSODA", times, rtol=1e-9, atol=1e-10, max_step=0.25
     )
     if not solution.success or not np.isfinite(solution.y).all():
-        raise InputError(f"the given ODE is not finite up to day {times[-1]:g}. Check it for a division by 0. {_LAYOUT}")
+        raise InputError(
+            f"the given ODE is not finite up to day {times[-1]:g}. Check it for a division by 0. {_LAYOUT}"
+        )
     return {"people": solution.y.reshape(-1, len(scenario.zones), len(times)).T[None]}
 
 
@@ -103,26 +111,45 @@ def check_equations(function: RightHandSide, scenario: Scenario) -> EquationChec
     kinds = [kind for kind in KINDS if kind != "commuting"] if commuting else [scenario.mobility.kind]
     rng, shape = np.random.default_rng(0), scenario.initial.T.shape
     sizes = np.maximum(scenario.zones.population, 10)
-    samples = [(rng.uniform(0, scenario.days), rng.dirichlet([2] * shape[0], shape[1]).T * sizes * rng.uniform(0.8, 1.2, shape[1])) for _ in range(_SAMPLES)]
+    samples = [
+        (
+            rng.uniform(0, scenario.days),
+            rng.dirichlet([2] * shape[0], shape[1]).T * sizes * rng.uniform(0.8, 1.2, shape[1]),
+        )
+        for _ in range(_SAMPLES)
+    ]
     given = np.array([_call(function, t, state.ravel()).reshape(shape) for t, state in samples])
 
     def gaps(candidate: Scenario, slopes: np.ndarray = given) -> tuple[np.ndarray, np.ndarray]:
         mean = MeanField(candidate)
         fields = [(mean.field(mean.epoch_at(t)), state, t) for t, state in samples]
-        own, scale = np.array([f(state, t) for f, state, t in fields]), np.array([f.turnover(state, t) for f, state, t in fields])
+        own, scale = (
+            np.array([f(state, t) for f, state, t in fields]),
+            np.array([f.turnover(state, t) for f, state, t in fields]),
+        )
         return np.nan_to_num(np.abs(slopes - own) / (scale + 1e-9), nan=np.inf), own
 
     readings = {kind: evolve(scenario, mobility=scenario.mobility.as_kind(kind)) for kind in kinds}
     kind = min(readings, key=lambda kind: gaps(readings[kind])[0].mean())
     gap, own = gaps(readings[kind])
     rows = [
-        (scenario.model.compartments[c], scenario.zones.names[z], given[worst, c, z], own[worst, c, z], gap[worst, c, z])
+        (
+            scenario.model.compartments[c],
+            scenario.zones.names[z],
+            given[worst, c, z],
+            own[worst, c, z],
+            gap[worst, c, z],
+        )
         for c, z in np.argwhere(gap.max(axis=0) > 1e-6)
         for worst in [gap[:, c, z].argmax()]
     ]
     table = pd.DataFrame(rows, columns=["compartment", "zone", "given", "scenario", "share_of_turnover"])
     table = table.sort_values("share_of_turnover", ascending=False, ignore_index=True)
-    against = f"the mean field of these flows under {kind}, not that of commuters," if commuting else "the scenario's mean field"
+    against = (
+        f"the mean field of these flows under {kind}, not that of commuters,"
+        if commuting
+        else "the scenario's mean field"
+    )
     if table.empty:
         return EquationCheck(table, f"The given equations equal {against} at {_SAMPLES} random states.")
     first = table.iloc[0]
@@ -143,14 +170,21 @@ def _slips(scenario: Scenario, kinds: list[str]) -> Iterator[tuple[str, Scenario
     if not len(mobility):
         return
     plain = replace(mobility, weight=mobility.weights(scenario.parameters), leaving=None)
-    reverse = flows(scenario) / np.maximum(scenario.zones.population[mobility.destination], 1) * mobility.per_traveller()
+    reverse = (
+        flows(scenario) / np.maximum(scenario.zones.population[mobility.destination], 1) * mobility.per_traveller()
+    )
     candidates = [(f"the mobility is read as {kind}", plain.as_kind(kind)) for kind in KINDS[1:] if kind not in kinds]
     for weight in (plain.weight, reverse):
         matrix = sparse.csr_array((weight, (mobility.destination, mobility.origin)), shape=(count, count)).tocoo()
         flipped = replace(plain, origin=matrix.row, destination=matrix.col, weight=matrix.data)
-        candidates += [("the mobility matrix is transposed; its rows must be origins", flipped.as_kind(kind)) for kind in kinds]
+        candidates += [
+            ("the mobility matrix is transposed; its rows must be origins", flipped.as_kind(kind)) for kind in kinds
+        ]
     for cause, candidate in [*candidates, ("mobility.factor is left out", replace(plain.as_kind(kinds[0]), factor={}))]:
         try:
-            yield cause, evolve(scenario, mobility=candidate, changes=tuple(c for c in scenario.changes if c.edges.all()))
+            yield (
+                cause,
+                evolve(scenario, mobility=candidate, changes=tuple(c for c in scenario.changes if c.edges.all())),
+            )
         except InputError:
             continue

@@ -62,7 +62,9 @@ class Reference:
         return self.analysis.outbreak_probability_initial if exact and steady and self.measure.cut >= 0 else None
 
 
-def build_reference(scenario: Scenario, other: Callable[[Scenario], Runs] | None = None, base: Measure | None = None) -> Reference:
+def build_reference(
+    scenario: Scenario, other: Callable[[Scenario], Runs] | None = None, base: Measure | None = None
+) -> Reference:
     """`other` gives the ODE to judge. `base` says how to count cases, where the default will not do."""
     plain = markovian(scenario)
     limit = solve(plain)

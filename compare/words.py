@@ -32,6 +32,8 @@ def people(count: float) -> str:
 def percent(value: float, sign: str = "+") -> str:
     if not math.isfinite(value):
         return "n/a" if math.isnan(value) else "infinite"
+    if abs(value) < 5e-5:
+        return "0%" if value == 0 else "0.00%"
     return f"{value:{sign},.{0 if abs(value) >= 0.995 else 2 if 0 < abs(value) < 0.001 else 1}%}"
 
 

@@ -43,7 +43,9 @@ class AggregatedSIR:
     def __post_init__(self) -> None:
         choice(self.saturation, SATURATIONS, "saturation")
         rates = (self.beta, self.rho, self.beta_r, self.alpha)
-        if not (all(0 <= rate < math.inf for rate in rates) and self.gamma > 0 and 0 <= self.infected <= self.active <= 1):
+        if not (
+            all(0 <= rate < math.inf for rate in rates) and self.gamma > 0 and 0 <= self.infected <= self.active <= 1
+        ):
             raise InputError("the aggregated SIR needs rates from 0, gamma above 0, and 0 <= infected <= active <= 1.")
 
     @property
@@ -67,7 +69,15 @@ class AggregatedSIR:
             infections, removals = self.beta * s * i / active, self.gamma * i
             closing = self.beta_r * s * r / (active * spared)
             leaving = (spared * closing, reached * closing)
-            return [-spread, spread - infections - leaving[0], infections - removals, removals - leaving[1], closing, infections, removals]
+            return [
+                -spread,
+                spread - infections - leaving[0],
+                infections - removals,
+                removals - leaving[1],
+                closing,
+                infections,
+                removals,
+            ]
 
         times = np.asarray(times, dtype=float)
         start = [1 - self.active, self.active - self.infected, self.infected, 0, 0, 0, 0]

@@ -149,7 +149,9 @@ class Analysis:
         people = self.mean.system.merge_stages(self.mean.by_zone(states[-1]))
         residual = float(np.abs(self.cycle.residual(states)[0]).max())
         stable = None if exponent is None else bool(exponent < 1e-9)
-        return Equilibrium(dict(zip(self.scenario.model.compartments, people.T, strict=True)), residual, stable, exponent)
+        return Equilibrium(
+            dict(zip(self.scenario.model.compartments, people.T, strict=True)), residual, stable, exponent
+        )
 
     @property
     def disease_free(self) -> Equilibrium | None:
@@ -159,7 +161,9 @@ class Analysis:
     def endemic_states(self) -> np.ndarray:
         def compute() -> np.ndarray:
             if not self.mean.model.replenishes:
-                raise Unsolvable("nothing replaces the susceptible" if self.mean.model.infections else "the model has no infection")
+                raise Unsolvable(
+                    "nothing replaces the susceptible" if self.mean.model.infections else "the model has no infection"
+                )
             start = self._maybe("_healthy", self._healthy)
             states = equilibria.endemic(self.cycle, self.cycle.start if start is None else start)
             if states is None:
@@ -207,7 +211,9 @@ class Analysis:
         while t < _LONGEST:
             before = state[mean.infected].sum()
             for length, away, turn in stretches:
-                result = flow.advance(flow.travel(state, cycle.epoch, away) if turn else state, t, t + length, cycle.epoch, away)
+                result = flow.advance(
+                    flow.travel(state, cycle.epoch, away) if turn else state, t, t + length, cycle.epoch, away
+                )
                 state, t = result[: len(state)], t + length
                 ever = ever + result[len(state) :][list(mean.model.infections)].sum(axis=0)
             if state[mean.infected].sum() <= min(before, 1e-9 * ever.sum(), 1e-4):
@@ -223,10 +229,14 @@ class Analysis:
         """What a reader of the values should know about the graph and the parameters."""
         scenario, mobility, notes = self.scenario, self.scenario.mobility, []
         if scenario.changes or scenario.model.timed:
-            notes.append(f"Parameters and travel vary in time. The analysis holds them as they are on day {self.day:g}.")
+            notes.append(
+                f"Parameters and travel vary in time. The analysis holds them as they are on day {self.day:g}."
+            )
         count = len(scenario.zones)
         used = self.mean.system.epochs[self.cycle.epoch].weight > 0
-        graph = sparse.csr_array((used[used], (mobility.origin[used], mobility.destination[used])), shape=(count, count))
+        graph = sparse.csr_array(
+            (used[used], (mobility.origin[used], mobility.destination[used])), shape=(count, count)
+        )
         if (parts := connected_components(graph, connection="strong")[0]) > 1:
             notes.append(
                 f"The zone graph is not strongly connected: it has {parts:,} parts. R0 is that of the part where it is "
@@ -234,7 +244,10 @@ class Analysis:
             )
         if mobility.kind == "migration" and len(mobility):
             people = flows(scenario)
-            arriving, leaving = np.bincount(mobility.destination, people, count), np.bincount(mobility.origin, people, count)
+            arriving, leaving = (
+                np.bincount(mobility.destination, people, count),
+                np.bincount(mobility.origin, people, count),
+            )
             zone = int(np.abs(arriving - leaving).argmax())
             if not np.allclose(arriving, leaving, rtol=1e-3, atol=0):
                 notes.append(
@@ -247,7 +260,9 @@ class Analysis:
         """Every value as plain data, as `epicross analyze --json` prints it."""
         names = ["r0", "r_initial", "r0_movement_as_infection", "growth_rate", "r0_isolated", "outbreak_probability"]
         names += ["outbreak_probability_initial", "final_size"]
-        result: dict[str, Any] = {"zones": self.zones} | {name: np.asarray(getattr(self, name)).tolist() for name in names}
+        result: dict[str, Any] = {"zones": self.zones} | {
+            name: np.asarray(getattr(self, name)).tolist() for name in names
+        }
         result["stability"] = {}
         for name in ("disease_free", "endemic"):
             state = getattr(self, name)

@@ -51,7 +51,9 @@ def survival(invasion: Invasion) -> np.ndarray:
 
         def derivative(change: np.ndarray, parts: tuple = (factors, chances)) -> np.ndarray:
             more = weights * hazard(change)
-            terms = (s * level * f.solve(more * (1 - u), "T") for s, level, f, u in zip(shares, levels, *parts, strict=True))
+            terms = (
+                s * level * f.solve(more * (1 - u), "T") for s, level, f, u in zip(shares, levels, *parts, strict=True)
+            )
             return change - worth(sum(terms) / weights)
 
         lasting = np.maximum(lasting + krylov_solve(derivative, miss), 0)

@@ -68,7 +68,13 @@ def paper_conditions(analysis: "Analysis") -> list[Condition]:
         ]
     beta, gamma, grows = values["beta"], values["gamma"], analysis.growth_rate > 0
     return [
-        Condition("Ye et al., Theorem 1", "growth rate > 0", grows, "one stable endemic state exists if so, and none if not", computed),
+        Condition(
+            "Ye et al., Theorem 1",
+            "growth rate > 0",
+            grows,
+            "one stable endemic state exists if so, and none if not",
+            computed,
+        ),
         Condition(
             "Ye et al., Proposition 2 (1)",
             "recovery plus leaving exceeds beta in some zone",
@@ -76,5 +82,11 @@ def paper_conditions(analysis: "Analysis") -> list[Condition]:
             "without this, the infection cannot die out",
             computed,
         ),
-        Condition("Ye et al., Proposition 2 (2)", "recovery exceeds beta in every zone", bool((gamma > beta).all()), "the infection dies out", computed),
+        Condition(
+            "Ye et al., Proposition 2 (2)",
+            "recovery exceeds beta in every zone",
+            bool((gamma > beta).all()),
+            "the infection dies out",
+            computed,
+        ),
     ]

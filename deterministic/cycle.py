@@ -97,7 +97,9 @@ class Cycle:
 
     def through_the_day(self, state: np.ndarray) -> np.ndarray:
         """The states of people who commute, but to whom nothing else happens."""
-        by_day = (self.mean.journey(self.epoch, True) @ state.ravel()).reshape(state.shape) if self.mean.twins else state
+        by_day = (
+            (self.mean.journey(self.epoch, True) @ state.ravel()).reshape(state.shape) if self.mean.twins else state
+        )
         return np.array([by_day if away else state for away in self.away])
 
     @property
@@ -137,7 +139,9 @@ class Cycle:
             turnover[nodes] += 0.05 * np.abs(entering) / piece.length
         return drift, turnover
 
-    def solver(self, states: np.ndarray, shift: float, cells: np.ndarray, extra: Any = None) -> Callable[..., np.ndarray]:
+    def solver(
+        self, states: np.ndarray, shift: float, cells: np.ndarray, extra: Any = None
+    ) -> Callable[..., np.ndarray]:
         """Solves (shift - J) x = b, or with "T" its transpose, where J is the residual's Jacobian in these cells.
 
         `extra` is added to the Jacobian of every node.

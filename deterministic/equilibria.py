@@ -42,10 +42,14 @@ def settle(cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = Non
         if (np.abs(residual) <= 1e-12 * turnover + 1e-16 * turnover.max() + 1e-20 * people)[:, cells].all():
             return states
         if states[0].size > MOST_STATES:
-            raise Unsolvable(f"it is not searched for above {MOST_STATES:,} states, and this scenario has {states[0].size:,}")
+            raise Unsolvable(
+                f"it is not searched for above {MOST_STATES:,} states, and this scenario has {states[0].size:,}"
+            )
         for _ in range(40):
             try:
-                moved = flat[:, cells] + cycle.solver(states, 1 / step, cells, extra)(residual[:, cells].ravel()).reshape(len(flat), -1)
+                moved = flat[:, cells] + cycle.solver(states, 1 / step, cells, extra)(
+                    residual[:, cells].ravel()
+                ).reshape(len(flat), -1)
                 if (moved >= -1e-6 * flat[:, cells] - 1e-13 * people).all():
                     break
             except RuntimeError:  # the step met a growing mode exactly
@@ -64,10 +68,14 @@ def settle(cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = Non
 def disease_free(cycle: Cycle) -> np.ndarray:
     """Where the ODE settles when the first cases are made susceptible again."""
     healthy = cycle.cells(~cycle.mean.infected)
-    states = settle(cycle, cycle.start, healthy) if len(healthy) else cycle.start
-    states[states < 1e-13 * states.max()] = 0  # what is left in a zone that drains
-    if cycle.residual(states)[0][:, cycle.mean.infected].any():
+    states = cycle.start
+    if (
+        not cycle.mean.model.can_die_out
+        and cycle.residual(states + ~cycle.mean.infected[:, None])[0][:, cycle.mean.infected].any()
+    ):
         raise Unsolvable("people are infected even while nobody is infectious")
+    states = settle(cycle, states, healthy) if len(healthy) else states
+    states[states < 1e-13 * states.max()] = 0  # what is left in a zone that drains
     return states
 
 
@@ -87,17 +95,13 @@ def endemic(cycle: Cycle, start: np.ndarray) -> np.ndarray | None:
     if not seeded.any():
         start = cycle.through_the_day(mean.spread_out(mean.system.initial.astype(float)))
     outside = sparse.kron(sparse.csr_array(seeded), sparse.eye_array(mean.shape[1]), format="csr")
-    cells, states, before = np.arange(start[0].size), start, np.inf
-    for force in 10.0 ** np.arange(-1, -16, -1):
-        states = settle(cycle, states, cells, force * outside, step=0.5 if before == np.inf else 1e4)
-        infected = states[-1, mean.infected].sum()
-        if infected > 0.99 * before:
-            states = settle(cycle, states, cells, step=1e4)
-            return states if states[-1, mean.infected].sum() > infected / 2 else None
-        if infected < 1e-11 * states[-1].sum():
-            break
-        before = infected
-    return None
+    cells, states, levels = np.arange(start[0].size), start, list[float]()
+    for force in 10.0 ** np.array([-1, -2, -3, -4, -5, -6, -7, -9, -11, -13, -15, -17]):
+        states = settle(cycle, states, cells, force * outside, step=1e4 if levels else 0.5)
+        levels.append(states[-1, mean.infected].sum())
+        if levels[-1] < 1e-11 * states[-1].sum():
+            return None
+    return settle(cycle, states, cells, step=1e4) if levels[-1] > 0.9 * levels[-2] else None
 
 
 def leading_mode(cycle: Cycle, states: np.ndarray) -> Mode:
@@ -127,7 +131,9 @@ def _one_day(cycle: Cycle, jacobians: list[Any]) -> Any:
     for index, piece in enumerate(cycle.pieces):
         within = sparse.kron(WITHIN / piece.length, sparse.eye_array(size))
         matrix = within - sparse.block_diag(jacobians[index * STAGES : (index + 1) * STAGES])
-        stages.append((sparse.kron(ENTERING[:, None] / piece.length, cycle.entry(piece), format="csr"), factorize(matrix)))
+        stages.append(
+            (sparse.kron(ENTERING[:, None] / piece.length, cycle.entry(piece), format="csr"), factorize(matrix))
+        )
 
     def advance(vectors: np.ndarray) -> np.ndarray:
         for entry, factors in stages:

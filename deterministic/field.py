@@ -164,7 +164,9 @@ class Field:
         for step, source in enumerate(self.rates.source):
             if not self.rates.born[step]:
                 key = (step, "count", int(source))
-                limit = slopes.get(key, 0.0) + (0.0 if self.residents_count else slopes.get((step, "own", int(source)), 0.0))
+                limit = slopes.get(key, 0.0) + (
+                    0.0 if self.residents_count else slopes.get((step, "own", int(source)), 0.0)
+                )
                 hazards[step] = np.where(sources[step] > 1e-100, hazards[step], limit)
                 slopes[key] = slopes.get(key, 0.0) - hazards[step]
                 if self.rates.linear[step]:
@@ -175,14 +177,23 @@ class Field:
         (width, rows), zones, steps = self.shape, self.zones, len(self.rates.source)
         hazards, inverse, slopes = self._response(state, t)
         live, row = np.flatnonzero(~self.rates.born)[:, None], np.arange(rows)
-        own = _matrix(self._felt(hazards)[live[:, 0]], live * rows + row, self.rates.source[live] * rows + row, (steps * rows, width * rows))
+        own = _matrix(
+            self._felt(hazards)[live[:, 0]],
+            live * rows + row,
+            self.rates.source[live] * rows + row,
+            (steps * rows, width * rows),
+        )
         spread = self._scatter.copy()
         spread.data *= np.repeat(self._sources(state).ravel(), np.diff(spread.indptr)) * inverse.ravel()[spread.indices]
 
         def sensed(*kinds: str) -> sparse.csr_array:
             keys = [key for key in slopes if key[1] in kinds]
-            step, column = (np.array([key[part] for key in keys], dtype=int)[:, None] * zones + np.arange(zones) for part in (0, 2))
-            return _matrix(np.reshape([slopes[key] for key in keys], (-1, zones)), step, column, (steps * zones, width * zones))
+            step, column = (
+                np.array([key[part] for key in keys], dtype=int)[:, None] * zones + np.arange(zones) for part in (0, 2)
+            )
+            return _matrix(
+                np.reshape([slopes[key] for key in keys], (-1, zones)), step, column, (steps * zones, width * zones)
+            )
 
         if self.residents_count:
             return Linear(own, spread, sensed("count") @ self._gather + sensed("own"))
@@ -195,7 +206,9 @@ class Field:
     def jacobian(self, state: np.ndarray, t: float) -> sparse.csr_array:
         return self.stoichiometry @ self.flux_jacobian(state, t) + self.movement
 
-    def gradient(self, state: np.ndarray, t: float, weight: np.ndarray, by_transition: np.ndarray, arriving: float) -> Gradient:
+    def gradient(
+        self, state: np.ndarray, t: float, weight: np.ndarray, by_transition: np.ndarray, arriving: float
+    ) -> Gradient:
         """Of `sum(weight * drift)`, with each transition's flux, and all arrivals, multiplied as given."""
         at, moves, source = self.presence, self.moves, self.rates.source
         hazards, inverse, slopes = self._response(state, t)

@@ -37,12 +37,16 @@ def least_squares(
     """The first start is the given one. The others are the best of a Latin hypercube about it, within the bounds."""
     names, scale = list(free), float(np.linalg.norm(observed))
     if len(observed) <= len(names) or not scale:
-        raise InputError(f"{len(names)} parameter(s) need more than {len(names)} observations, not all 0. Give more data.")
+        raise InputError(
+            f"{len(names)} parameter(s) need more than {len(names)} observations, not all 0. Give more data."
+        )
     guess, low, high = np.log([[each.start, each.low, each.high] for each in free.values()]).T
 
     def residual(logs: np.ndarray) -> np.ndarray:
         try:
-            return np.nan_to_num((curve(dict(zip(names, np.exp(logs), strict=True))) - observed) / scale, nan=1e3, posinf=1e3)
+            return np.nan_to_num(
+                (curve(dict(zip(names, np.exp(logs), strict=True))) - observed) / scale, nan=1e3, posinf=1e3
+            )
         except InputError:  # a corner of the bounds where the model cannot be run
             return np.full(len(observed), 1e3)
 
@@ -52,17 +56,25 @@ def least_squares(
     others = sorted(near + cube * (far - near), key=lambda logs: np.linalg.norm(residual(logs)))
     results = []
     for start in [guess, *others][:starts]:
-        results.append(optimize.least_squares(residual, start, bounds=(low, high), diff_step=1e-5, max_nfev=60, xtol=1e-7, ftol=1e-7))
+        results.append(
+            optimize.least_squares(
+                residual, start, bounds=(low, high), diff_step=1e-5, max_nfev=60, xtol=1e-7, ftol=1e-7
+            )
+        )
         done(len(results))
     best = min(results, key=lambda result: result.cost)
-    jacobian = np.column_stack([(residual(best.x + step) - residual(best.x - step)) / 2e-4 for step in 1e-4 * np.eye(len(names))])
+    jacobian = np.column_stack(
+        [(residual(best.x + step) - residual(best.x - step)) / 2e-4 for step in 1e-4 * np.eye(len(names))]
+    )
     jacobian[np.abs(jacobian) > 1e5] = 0
     half, correlation = _half_widths(jacobian, best.fun)
     doubts = [] if best.status > 0 else ["The fit did not converge. Narrow the bounds, or start nearer."]
     if starts > 1 and sum(result.cost <= 1.02 * best.cost + 1e-12 for result in results) == 1:
         doubts.append(f"Only one of {starts} starts reached this fit, so a better one may exist. Use more starts.")
     if bound := [name for name, x, a, b in zip(names, best.x, low, high, strict=True) if min(x - a, b - x) < 1e-3]:
-        doubts.append(f"{listing(bound)} ended on a bound, where an interval does not hold. Widen the bound, or fix it.")
+        doubts.append(
+            f"{listing(bound)} ended on a bound, where an interval does not hold. Widen the bound, or fix it."
+        )
     vague = [name for name, width in zip(names, half, strict=True) if width > np.log(10) / 2]
     tied = [f"{names[i]} and {names[j]}" for i, j in np.argwhere(np.triu(np.abs(correlation) > 0.995, 1))]
     if tied:

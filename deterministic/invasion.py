@@ -31,7 +31,9 @@ def perron(apply: Any, start: np.ndarray) -> tuple[float, np.ndarray]:
     """The leading eigenvalue and vector of a map that keeps signs. `apply` takes vectors or matrices."""
     size = len(start)
     if size <= _DENSE:
-        values, vectors = linalg.eig(np.column_stack([apply(part) for part in np.array_split(np.eye(size), 1 + size // 16, 1)]))
+        values, vectors = linalg.eig(
+            np.column_stack([apply(part) for part in np.array_split(np.eye(size), 1 + size // 16, 1)])
+        )
     elif not np.any(apply(start)):
         return 0.0, start
     else:

@@ -26,7 +26,10 @@ def quasi_stationary(mean: MeanField) -> QuasiStationary | None:
         return None
     infected = np.arange(1.0, people + 1)
     counts = np.where(mean.infected[:, None], infected, people - infected)
-    rates, change = mean.rates(counts, counts, mean.system.epochs[0].parameters.T, 0), mean.rates.stoichiometry[model.infected[0]]
+    rates, change = (
+        mean.rates(counts, counts, mean.system.epochs[0].parameters.T, 0),
+        mean.rates.stoichiometry[model.infected[0]],
+    )
     up, down = rates[change > 0].sum(axis=0)[:-1], rates[change < 0].sum(axis=0)
     if not ((up > 0).all() and (down > 0).all()):
         return None
@@ -41,4 +44,6 @@ def quasi_stationary(mean: MeanField) -> QuasiStationary | None:
             break
     shares = np.exp(weight - above[0])
     average = float(shares @ infected)
-    return QuasiStationary(average, float(shares @ (infected - average) ** 2), np.exp(above[0]) if above[0] < 700 else np.inf)
+    return QuasiStationary(
+        average, float(shares @ (infected - average) ** 2), np.exp(above[0]) if above[0] < 700 else np.inf
+    )

@@ -78,7 +78,10 @@ class MeanField:
         main, others = twin - self.twins, (start + np.arange(rows - 2 * self.twins)).ravel()
         chance = self.system.chance(self.system.epochs[epoch]).T.ravel() if away and self.twins else np.ones(len(twin))
         values = np.concatenate([np.ones(len(others)), chance, chance, 1 - chance, 1 - chance])
-        into, out_of = np.concatenate([others, main, main, twin, twin]), np.concatenate([others, main, twin, main, twin])
+        into, out_of = (
+            np.concatenate([others, main, main, twin, twin]),
+            np.concatenate([others, main, twin, main, twin]),
+        )
         return sparse.csr_array((values, (into, out_of)), shape=(width * rows, width * rows))
 
     def epoch_at(self, day: float) -> int:

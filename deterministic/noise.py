@@ -26,7 +26,9 @@ def require_small(mean: MeanField) -> None:
     if mean.scenario.dispersion:
         raise Unsolvable("it does not cover individual infectiousness")
     if (states := int(np.prod(mean.shape))) > MOST_STATES:
-        raise Unsolvable(f"it is computed up to {MOST_STATES} states (compartments x groups), and this scenario has {states:,}")
+        raise Unsolvable(
+            f"it is computed up to {MOST_STATES} states (compartments x groups), and this scenario has {states:,}"
+        )
 
 
 def _then(first: Step, second: Step) -> Step:
@@ -96,8 +98,8 @@ def along_trajectory(mean: MeanField) -> Variances:
         t = start
         while t < end:
             # A step is short beside the time in which the counts change, so the midpoint stands for all of it.
-            pace = (np.abs(mean.field(epoch, away)(state, t)).sum(axis=1) / (state.sum(axis=1) + 1 + 1e-3 * state.sum())).max()
-            stop = min(end, t + np.clip(0.15 / max(pace, 1e-9), 0.02, 2))
+            pace = (np.abs(mean.field(epoch, away)(state, t)).sum(axis=1) / (state.sum(axis=1) + 1)).max()
+            stop = min(end, t + np.clip(0.15 / max(pace, 1e-9), 0.05, 50))
             stop = end if end - stop < 0.2 * (stop - t) else stop
             middle = flow.advance(state, t, (t + stop) / 2, epoch, away)[: len(state)]
             steps.append(_drift(mean, epoch, away, middle, (t + stop) / 2, stop - t))
@@ -116,7 +118,11 @@ def stationary(cycle: Cycle, states: np.ndarray, relaxation: float) -> np.ndarra
     mean = cycle.mean
     require_small(mean)
     size = states[0].size
-    day = (np.eye(size), np.zeros((size, size))) if cycle.pieces else _drift(mean, cycle.epoch, False, states[0], cycle.t, 1)
+    day = (
+        (np.eye(size), np.zeros((size, size)))
+        if cycle.pieces
+        else _drift(mean, cycle.epoch, False, states[0], cycle.t, 1)
+    )
     for index, piece in enumerate(cycle.pieces):
         if piece.turn and mean.twins:
             day = _then(day, _journey(mean, cycle.epoch, piece.away, states[index * STAGES - 1]))

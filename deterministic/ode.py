@@ -19,6 +19,7 @@ from zonemodel.timeline import build_timeline
 RTOL = 1e-9
 _PATIENCE = 40  # explicit steps in one segment, after which the problem is checked for stiffness
 _MOST_STEPS = 200_000
+_GONE = 1e-100  # a count below this is 0
 
 
 class Flow:
@@ -84,38 +85,50 @@ class Flow:
             whole.resize((len(flat), len(flat)))
             return whole.toarray() if len(flat) < 200 else whole
 
-        # The tolerance on the infected follows their number down, so that a deep trough keeps its relative accuracy.
-        infected = state[self.mean.infected].sum()
-        floor = np.where(self.mean.infected, np.clip(1e-13 * infected, 1e-100, 1e-10) if infected else 1e-10, 1e-10)
-        tolerance = np.repeat(np.concatenate([floor, np.full(steps, np.inf)]), rows)
         flat, t = np.concatenate([state, np.zeros((steps, rows))]).ravel(), start
         with np.errstate(all="ignore"):
             self._check(field, state, start)
             while t < end:
-                t, flat = self._run(slope, jacobian, field, flat, t, end, tolerance)
+                t, flat = self._run(slope, jacobian, field, flat, t, end)
         result = np.maximum(flat.reshape(-1, rows), 0)
-        return np.where(result > 1e-99, result, 0)
+        return np.where(result > _GONE, result, 0)
 
     def _run(
         self, slope: Callable[..., Any], jacobian: Callable[..., Any], field: Field,
-        flat: np.ndarray, start: float, end: float, tolerance: np.ndarray,
+        flat: np.ndarray, start: float, end: float,
     ) -> tuple[float, np.ndarray]:  # fmt: skip
-        """To `end`, or to where the problem turns out to be stiff."""
-        options = {"rtol": RTOL, "atol": tolerance, "first_step": min(self.step, end - start)}
-        solver = Radau(slope, start, flat, end, jac=jacobian, **options) if self.stiff else DOP853(slope, start, flat, end, **options)
+        """To `end`, or to where the problem turns out to be stiff or needs a finer tolerance.
+
+        The tolerance on the infected follows their number down, so that a deep trough keeps its relative accuracy.
+        """
         size = int(np.prod(field.shape))
+        infected = flat[:size].reshape(field.shape)[self.mean.infected].sum()
+        floor = np.where(self.mean.infected, min(1e-13 * infected, 1e-10) if infected > _GONE else 1e-10, 1e-10)
+        tolerance = np.append(np.repeat(floor, field.shape[1]), np.full(len(flat) - size, np.inf))
+        options = {"rtol": RTOL, "atol": tolerance, "first_step": min(self.step, end - start)}
+        solver = (
+            Radau(slope, start, flat, end, jac=jacobian, **options)
+            if self.stiff
+            else DOP853(slope, start, flat, end, **options)
+        )
         try:
             for count in range(1, _MOST_STEPS):
                 solver.step()
                 if solver.status == "finished":
                     self.step = solver.h_abs if count > 1 else max(solver.h_abs, self.step)
                     return end, solver.y
+                state = solver.y[:size].reshape(field.shape)
+                if infected > _GONE and state[self.mean.infected].sum() < 1e-4 * infected:
+                    self.step = solver.h_abs
+                    return solver.t, solver.y
                 if solver.status == "failed" or count % _PATIENCE == 0:
-                    state = solver.y[:size].reshape(field.shape)
                     self._check(field, state, solver.t)
                     if solver.status == "failed":
                         break
-                    if not self.stiff and solver.step_size * np.abs(field.jacobian(state, solver.t).diagonal()).max() > 1.5:
+                    if (
+                        not self.stiff
+                        and solver.step_size * np.abs(field.jacobian(state, solver.t).diagonal()).max() > 1.5
+                    ):
                         self.stiff, self.step = True, solver.step_size
                         return solver.t, solver.y
             raise InputError(

@@ -48,7 +48,9 @@ class Rates:
             for key, value in zip(keys, evaluate(x, own, p, np.float64(t)), strict=True):
                 source = self.source[key[0]]
                 idle = empty if source == len(x) else empty | (x[source] == 0)
-                slopes[key] = np.where(np.isfinite(value) | ~(idle | (own[list(self._in_n)] == 0).all(axis=0)), value, 0.0)
+                slopes[key] = np.where(
+                    np.isfinite(value) | ~(idle | (own[list(self._in_n)] == 0).all(axis=0)), value, 0.0
+                )
         return slopes
 
     @cached_property
@@ -70,7 +72,9 @@ class Rates:
         }
         compiled = sympy.lambdify(list(symbols.values()), list(found.values()), "numpy", cse=True)
         leaves = codegen.function("x, own, p, t", [codegen.source(leaf) for leaf in symbols], {})
-        return list(found), lambda x, own, p, t: compiled(*(np.broadcast_to(v, x.shape[1]) for v in leaves(x, own, p, t)))
+        return list(found), lambda x, own, p, t: compiled(
+            *(np.broadcast_to(v, x.shape[1]) for v in leaves(x, own, p, t))
+        )
 
 
 def rates_of(model: Model) -> Rates:
@@ -91,7 +95,11 @@ def symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
     import sympy
 
     if node.op == "number":
-        return sympy.Integer(int(node.value)) if node.value.is_integer() and abs(node.value) <= 64 else sympy.Float(node.value)
+        return (
+            sympy.Integer(int(node.value))
+            if node.value.is_integer() and abs(node.value) <= 64
+            else sympy.Float(node.value)
+        )
     if not node.args:
         return symbols.setdefault(node, sympy.Symbol(f"{_ORDER[node.op]}{node.value}", real=True))
     args = [symbolic(arg, symbols) for arg in node.args]

@@ -78,7 +78,9 @@ def _pull(
     """The derivatives of `sum(weight * residual)`. The one by the state leaves out the time derivative."""
     mean, zones = cycle.mean, cycle.mean.zones
     groups, edges = len(mean.groups.size), len(mean.scenario.mobility)
-    terms = _Terms(np.zeros(mean.field(cycle.epoch).parameters.shape), np.zeros((mean.shape[0], edges)), np.zeros(groups))
+    terms = _Terms(
+        np.zeros(mean.field(cycle.epoch).parameters.shape), np.zeros((mean.shape[0], edges)), np.zeros(groups)
+    )
     by_state = np.empty(cycle.shape)
     for node, field in enumerate(cycle.fields):
         gradient: Gradient = field.gradient(states[node], cycle.t, weight[node], by_transition, arriving)
@@ -91,7 +93,9 @@ def _pull(
         elif gradient.birth_share.any():
             place, by_share = field.presence.birth_place[:groups], gradient.birth_share[:groups]
             average = np.bincount(place, by_share * field.presence.birth_share[:groups], zones)
-            terms.size += (by_share - average[place]) / np.maximum(np.bincount(place, mean.groups.size, zones), 1)[place]
+            terms.size += (by_share - average[place]) / np.maximum(np.bincount(place, mean.groups.size, zones), 1)[
+                place
+            ]
     for index, piece in enumerate(cycle.pieces):
         if piece.turn and piece.away:
             entering = np.tensordot(ENTERING / piece.length, weight[index * STAGES : (index + 1) * STAGES], 1)
@@ -111,7 +115,10 @@ def _by_chance(cycle: Cycle, by_day: np.ndarray, before: np.ndarray) -> np.ndarr
 def _through_disease_free(cycle: Cycle, states: np.ndarray, by_state: np.ndarray, terms: _Terms) -> _Terms | None:
     """Add the effect by way of the disease-free state. Returns a pull that is not 0 for what would destroy it."""
     mean, ones, undefined = cycle.mean, np.ones(len(cycle.mean.model.transitions)), None
-    busy = [mean.field(cycle.epoch, away).turnover(states[cycle.away.index(away)], cycle.t).max() for away in set(cycle.away)]
+    busy = [
+        mean.field(cycle.epoch, away).turnover(states[cycle.away.index(away)], cycle.t).max()
+        for away in set(cycle.away)
+    ]
     if max(busy) > 0:
         healthy = cycle.cells(~mean.infected)
         shift = 1e-9 * max(busy) / states.max()
@@ -125,7 +132,9 @@ def _through_disease_free(cycle: Cycle, states: np.ndarray, by_state: np.ndarray
         terms.add(_pull(cycle, states, weight, ones)[0])
         undefined = _pull(cycle, states, by_state, ones)[0]
     elif mean.periodic:
-        terms.travel += _by_chance(cycle, by_state[np.array(cycle.away)].sum(axis=0), mean.spread_out(cycle.healthy_counts))
+        terms.travel += _by_chance(
+            cycle, by_state[np.array(cycle.away)].sum(axis=0), mean.spread_out(cycle.healthy_counts)
+        )
     if mean.periodic:
         mix = cycle.healthy_counts / np.maximum(mean.scenario.zones.population, 1)[:, None]
         one_each = mix.T[:, mean.home] * (np.arange(len(mean.home)) < len(mean.groups.size))
@@ -154,7 +163,9 @@ def _named(cycle: Cycle, value: float, terms: _Terms, undefined: _Terms | None) 
             parameters[name][drifts] = np.nan
     for column, compartment in enumerate(mean.system.compartment_of):
         if isinstance(name := mobility.factor.get(scenario.model.compartments[compartment]), str):
-            parameters[name] += np.bincount(origin, travel[column] * (epoch.travel if mean.periodic else epoch.weight), mean.zones)
+            parameters[name] += np.bincount(
+                origin, travel[column] * (epoch.travel if mean.periodic else epoch.weight), mean.zones
+            )
     if mobility.leaving:
         parameters[mobility.leaving] += np.bincount(origin, edges * mobility.weight, mean.zones)
     return Slopes(value, parameters, edges)

@@ -52,7 +52,18 @@ if TYPE_CHECKING:
     from abm.agents.agents import Person  # noqa: F401
     from deterministic.aggregated import AggregatedSIR  # noqa: F401
     from epicross import plots
-    from epicross.api import analyze, audit, converge, cross_validate, export, fit, load, sensitivity, simulate, threshold  # noqa: F401
+    from epicross.api import (
+        analyze,
+        audit,
+        converge,
+        cross_validate,
+        export,
+        fit,
+        load,
+        sensitivity,
+        simulate,
+        threshold,
+    )  # noqa: F401
     from zonemodel.errors import InputError, Notice  # noqa: F401
     from zonemodel.results import open_result, scenario_of  # noqa: F401
     from zonemodel.scenario import Scenario  # noqa: F401

@@ -204,7 +204,9 @@ def export(scenario: Source, path: str | PathLike[str]) -> Path:
     elif path.suffix.lower() in (".xml", ".sbml"):
         from deterministic.exports.sbml import to_sbml as convert
     else:
-        raise InputError(f"cannot tell what to write to {path}. End its name in .xml or .sbml for SBML, or .tex for LaTeX.")
+        raise InputError(
+            f"cannot tell what to write to {path}. End its name in .xml or .sbml for SBML, or .tex for LaTeX."
+        )
     write_text(path, convert(load(scenario)))
     return path
 

@@ -9,7 +9,9 @@ FOLDER = Path(__file__).parent / "examples"
 
 
 def titles() -> dict[str, str]:
-    return {path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in sorted(FOLDER.glob("*.toml"))}
+    return {
+        path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in sorted(FOLDER.glob("*.toml"))
+    }
 
 
 def locate(source: Path) -> Path:

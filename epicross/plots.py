@@ -1,7 +1,16 @@
 """The reports' figures. Each takes a study and, optionally, matplotlib axes, and returns the axes that it drew on."""
 
 from compare.plots.comparison import arrival_times, curves, distribution, survival, worst_zones, zone_errors
-from compare.plots.studies import convergence, elasticities, fitted_curve, mobility_kinds, ranking, residuals, sensitivity_map, threshold_sweep
+from compare.plots.studies import (
+    convergence,
+    elasticities,
+    fitted_curve,
+    mobility_kinds,
+    ranking,
+    residuals,
+    sensitivity_map,
+    threshold_sweep,
+)
 
 __all__ = [
     "arrival_times",

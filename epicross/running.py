@@ -20,7 +20,13 @@ def runner_for(workers: int | None, client: Any) -> Runner:
 
 
 def engine_runs(
-    scenario: Scenario, engine: str, runs: int | None, seed: int | None, runner: Runner, agent: type | None, tau_error: float | None
+    scenario: Scenario,
+    engine: str,
+    runs: int | None,
+    seed: int | None,
+    runner: Runner,
+    agent: type | None,
+    tau_error: float | None,
 ) -> tuple[int, dict[str, Any], Iterable[Runs]]:
     """How many runs there will be, what the result records about them, and the runs as they come."""
     if choice(engine, ["ode", *ENGINES], "engine") != "ode":
@@ -31,6 +37,8 @@ def engine_runs(
 
     check_options([engine], agent, tau_error)
     if (runs is not None and checked_runs(runs) > 1) or seed is not None or runner.workers or runner.client:
-        warnings.warn("The ODE has one run and no randomness, so runs, seed and workers do not apply.", Notice, stacklevel=3)
+        warnings.warn(
+            "The ODE has one run and no randomness, so runs, seed and workers do not apply.", Notice, stacklevel=3
+        )
     runner.tell("ODE")
     return 1, {"engine": engine}, [solve(scenario)]

@@ -65,9 +65,13 @@ def _key(name: str) -> str:
 def _text(path: Path, title: str, tables: Mapping[str, Mapping[str, Any]], initial: Mapping[str, int]) -> str:
     parts = dict.fromkeys(_HEADINGS, "")
     for name, table in tables.items():
-        parts[name] = f"\n{_HEADINGS[name]}\n[{name}]\n" + "".join(f"{_key(key)} = {_toml(value)}\n" for key, value in table.items())
+        parts[name] = f"\n{_HEADINGS[name]}\n[{name}]\n" + "".join(
+            f"{_key(key)} = {_toml(value)}\n" for key, value in table.items()
+        )
     travel = ", mobility = 0.3" * ("mobility" in tables)
-    return _TEMPLATE.format(file=" ".join(path.name.split()), title=_toml(title), initial=_toml(initial), travel=travel, **parts)
+    return _TEMPLATE.format(
+        file=" ".join(path.name.split()), title=_toml(title), initial=_toml(initial), travel=travel, **parts
+    )
 
 
 def _relative(file: Path, folder: Path) -> str:
@@ -89,8 +93,14 @@ def write_starter(path: Path, zones: Path | None, commuters: Path | None, values
         tables["mobility"] = {"kind": "commuting", "flows": _relative(commuters, path.parent), "hours": [8, 17]}
     for key, value in values.items():
         first, *steps = key.split(".")
-        if first not in tables or len(steps) not in (1, 2) or (len(steps) == 2 and steps[0] not in ("columns", "factor")):
-            raise InputError(f"--set {quoted(key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. Edit the rest in the file.")
+        if (
+            first not in tables
+            or len(steps) not in (1, 2)
+            or (len(steps) == 2 and steps[0] not in ("columns", "factor"))
+        ):
+            raise InputError(
+                f"--set {quoted(key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. Edit the rest in the file."
+            )
         (tables[first].setdefault(steps[0], {}) if len(steps) == 2 else tables[first])[steps[-1]] = value
     title = "Three made-up towns" if not (zones or commuters) else "My scenario"
 
@@ -99,25 +109,38 @@ def write_starter(path: Path, zones: Path | None, commuters: Path | None, values
         try:
             return from_dict(written, path.parent)
         except InputError as error:
-            raise InputError(f"{error} (With init, give a key as in --set zones.columns.zone=NAME or --set mobility.outside=drop.)") from None
+            raise InputError(
+                f"{error} (With init, give a key as in --set zones.columns.zone=NAME or --set mobility.outside=drop.)"
+            ) from None
 
     lines = []
     if zones and commuters:
         plain = read(mobility={key: value for key, value in tables["mobility"].items() if key != "normalize"})
         if len(plain.mobility) and flows(plain).max() <= 1 and flows(plain).min() < 1:
-            tables["mobility"] = {"matrix" if key == "flows" else key: value for key, value in tables["mobility"].items()}
+            tables["mobility"] = {
+                "matrix" if key == "flows" else key: value for key, value in tables["mobility"].items()
+            }
             lines.append("No flow is above 1, so they were taken as shares of residents (`matrix`).")
     scenario = read()
     largest = int(scenario.zones.population.argmax())
     initial = {scenario.zones.names[largest]: int(min(10, scenario.zones.population[largest]))}
     write_text(path, _text(path, title, tables, initial))
-    return [*_understood(scenario), *lines, *(f"Note: {n}" for n in scenario.notices), f"Wrote {path}. Next: epicross compare {path} --out out"]
+    return [
+        *_understood(scenario),
+        *lines,
+        *(f"Note: {n}" for n in scenario.notices),
+        f"Wrote {path}. Next: epicross compare {path} --out out",
+    ]
 
 
 def _understood(scenario: Scenario) -> list[str]:
     zones, mobility, people = scenario.zones, scenario.mobility, flows(scenario)
-    lines = [f"{len(zones):,} zones, {scenario.population:,} people, {people.sum():,.0f} commuters on {len(people):,} routes."]
+    lines = [
+        f"{len(zones):,} zones, {scenario.population:,} people, {people.sum():,.0f} commuters on {len(people):,} routes."
+    ]
     lines += ["Largest flows, from home to work:"] * bool(len(people))
     for edge in np.argsort(-people, kind="stable")[:5]:
-        lines.append(f"  {people[edge]:>11,.0f}  {zones.label(mobility.origin[edge])} -> {zones.label(mobility.destination[edge])}")
+        lines.append(
+            f"  {people[edge]:>11,.0f}  {zones.label(mobility.origin[edge])} -> {zones.label(mobility.destination[edge])}"
+        )
     return lines

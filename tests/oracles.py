@@ -57,18 +57,25 @@ class FourPeople:
             if health[p] < 2:
                 yield (health[:p] + (health[p] + 1,) + health[p + 1 :], places), share[p] @ hazards[health[p]]
             if self.kind == "migration":
-                yield (health, places[:p] + (1 - places[p],) + places[p + 1 :]), self.daily[places[p]] * self.factor[health[p]]
+                yield (
+                    (health, places[:p] + (1 - places[p],) + places[p + 1 :]),
+                    self.daily[places[p]] * self.factor[health[p]],
+                )
 
     def journeys(self, health, away):
         options = [
-            [(self.works[p], self.factor[health[p]]), (self.homes[p], 1 - self.factor[health[p]])] if away else [(self.homes[p], 1.0)]
+            [(self.works[p], self.factor[health[p]]), (self.homes[p], 1 - self.factor[health[p]])]
+            if away
+            else [(self.homes[p], 1.0)]
             for p in range(4)
         ]
         for picks in itertools.product(*options):
             yield (health, tuple(place for place, _ in picks)), np.prod([chance for _, chance in picks])
 
     def matrix(self, targets):
-        entries = [(weight, self.index[new], n) for n, state in enumerate(self.states) for new, weight in targets(*state)]
+        entries = [
+            (weight, self.index[new], n) for n, state in enumerate(self.states) for new, weight in targets(*state)
+        ]
         weights, rows, columns = zip(*entries, strict=True)
         return sparse.csr_array((weights, (rows, columns)), shape=(len(self.states),) * 2)
 

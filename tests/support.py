@@ -37,14 +37,23 @@ def case(name):
 
 def make(model="sir", people=1000, days=10, every=1, time_step=None, **given):
     """A one-zone scenario, unless tables say otherwise. Keywords that are not tables are parameters."""
-    tables = {k: given.pop(k) for k in ("zones", "mobility", "initial", "changes", "durations", "infectiousness", "audit", "title") if k in given}
+    tables = {
+        k: given.pop(k)
+        for k in ("zones", "mobility", "initial", "changes", "durations", "infectiousness", "audit", "title")
+        if k in given
+    }
     tables.setdefault("zones", {"names": list("ABCDEFGH")[: np.size(people)], "population": people})
     run = {"days": days, "every": every} | ({"time_step": time_step} if time_step else {})
     return epicross.Scenario(model, parameters=given, run=run, **tables)
 
 
 def custom(compartments, infected, *transitions, **define):
-    return {"compartments": list(compartments), "infected": list(infected), "transitions": list(transitions), "define": define}
+    return {
+        "compartments": list(compartments),
+        "infected": list(infected),
+        "transitions": list(transitions),
+        "define": define,
+    }
 
 
 def run(scenario, engine="gillespie", runs=1, seed=1, **options):
@@ -77,12 +86,17 @@ def fit_p_value(observed, probabilities):
     observed, expected = np.asarray(observed, dtype=float), np.asarray(probabilities) * np.sum(observed)
     assert observed[expected < 1e-9].sum() == 0, "an impossible outcome occurred"
     rare = expected < 10
-    pooled = [np.append(each[~rare], each[rare].sum()) if expected[rare].sum() > 1 else each[~rare] for each in (observed, expected)]
+    pooled = [
+        np.append(each[~rare], each[rare].sum()) if expected[rare].sum() > 1 else each[~rare]
+        for each in (observed, expected)
+    ]
     return stats.chi2.sf(((pooled[0] - pooled[1]) ** 2 / pooled[1]).sum(), len(pooled[0]) - 1)
 
 
 def command(*words, cwd=None, **options):
-    return subprocess.run([sys.executable, "-m", "epicross", *map(str, words)], capture_output=True, text=True, cwd=cwd, **options)
+    return subprocess.run(
+        [sys.executable, "-m", "epicross", *map(str, words)], capture_output=True, text=True, cwd=cwd, **options
+    )
 
 
 def free_port():

@@ -95,7 +95,9 @@ def test_cross_validate_names_a_behaviour_that_matters():
     class Careful(epicross.Person):
         infectiousness = 0.6
 
-    found = epicross.cross_validate(make(people=600, beta=1.0, gamma=0.3, initial={"I": 20}, days=60), agent=Careful, runs=20, seed=1, workers=1)
+    found = epicross.cross_validate(
+        make(people=600, beta=1.0, gamma=0.3, initial={"I": 20}, days=60), agent=Careful, runs=20, seed=1, workers=1
+    )
     assert found.verdicts["mesa"] == "differs" and found.engines_consistent is False
     assert found.failing_assumption == "behaviour" and "Careful" in found.answer
 

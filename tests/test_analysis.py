@@ -20,7 +20,9 @@ def test_every_reference_value(name):
     found = epicross.analyze(case(name)).to_dict()
     for key, expected in EXPECTED[name].items():
         if key in ("disease_free", "endemic"):
-            assert np.array([found[key][c] for c in expected]) == pytest.approx(np.array(list(expected.values())), rel=1e-6)
+            assert np.array([found[key][c] for c in expected]) == pytest.approx(
+                np.array(list(expected.values())), rel=1e-6
+            )
         elif not key.startswith(("ode", "d_")):
             assert found[key] == pytest.approx(expected, rel=1e-6), key
 
@@ -48,7 +50,9 @@ def test_kumars_closed_forms(seed):
 @pytest.mark.parametrize("r0", [0.9, 1.001, 2, 20])
 @pytest.mark.parametrize("kind", KINDS[:2] + KINDS[3:])
 def test_the_endemic_state_near_and_far_from_the_threshold(kind, r0):
-    found = epicross.analyze(make("sirs", beta=0.2 * r0, gamma=0.2, waning=0.002, mobility={"kind": kind, "flows": FLOWS}, **TOWNS))
+    found = epicross.analyze(
+        make("sirs", beta=0.2 * r0, gamma=0.2, waning=0.002, mobility={"kind": kind, "flows": FLOWS}, **TOWNS)
+    )
     assert (found.r0, found.growth_rate) == pytest.approx((r0, 0.2 * (r0 - 1)), rel=1e-6)
     assert found.outbreak_probability == pytest.approx([max(1 - 1 / r0, 0)] * 3, rel=1e-5)
     assert found.disease_free.stable == (r0 < 1)
@@ -67,17 +71,27 @@ def test_the_endemic_state_with_lifelong_immunity(r0):
     mu = 1 / (70 * 365)
     found = epicross.analyze(make("sir-births", 10**6, beta=r0 * (0.1 + mu) / 1e6, gamma=0.1, mu=mu, **{"lambda": mu}))
     assert found.endemic["I"] == pytest.approx([1e6 * (1 - 1 / r0) * mu / (0.1 + mu)], rel=1e-5)
-    assert found.endemic.leading_exponent == pytest.approx(np.roots([1, mu * r0, mu * (r0 - 1) * (0.1 + mu)]).real.max(), rel=1e-4)
+    assert found.endemic.leading_exponent == pytest.approx(
+        np.roots([1, mu * r0, mu * (r0 - 1) * (0.1 + mu)]).real.max(), rel=1e-4
+    )
 
 
 def test_the_daily_cycle_is_where_the_ode_settles(monkeypatch):
-    model = custom("SI", "I", "-> S: births", "S -> I: beta * S * I / N", "I -> S: 0.3 * I", "S ->: 0.2 * S", "I ->: 0.3 * I")
+    model = custom(
+        "SI", "I", "-> S: births", "S -> I: beta * S * I / N", "I -> S: 0.3 * I", "S ->: 0.2 * S", "I ->: 0.3 * I"
+    )
     mobility = {"kind": "commuting", "flows": FLOWS, "factor": {"I": 0.5}}
     scenario = make(model, beta=[2.0, 0.9, 0.5], births=[900, 300, 600], mobility=mobility, days=120, every=10, **TOWNS)
     curve, found = run(scenario, "ode").people[0].to_numpy(), epicross.analyze(scenario)
-    assert np.array([found.endemic["S"], found.endemic["I"]]).T == pytest.approx(curve[-1], rel=1e-6)
-    assert found.disease_free["S"] == pytest.approx(run(scenario.with_values({"initial": {}}), "ode").people[0, -1, :, 0].to_numpy(), rel=1e-6)
-    for module, limit in (("deterministic.cycle", "_DIRECT"), (invasion.__name__, "_DENSE"), (equilibria.__name__, "_DENSE")):
+    assert pytest.approx(curve[-1], rel=1e-6) == np.array([found.endemic["S"], found.endemic["I"]]).T
+    assert found.disease_free["S"] == pytest.approx(
+        run(scenario.with_values({"initial": {}}), "ode").people[0, -1, :, 0].to_numpy(), rel=1e-6
+    )
+    for module, limit in (
+        ("deterministic.cycle", "_DIRECT"),
+        (invasion.__name__, "_DENSE"),
+        (equilibria.__name__, "_DENSE"),
+    ):
         monkeypatch.setattr(f"{module}.{limit}", 0)
     large = epicross.analyze(scenario)  # by the methods for large graphs
     assert large.endemic["I"] == pytest.approx(curve[-1, :, 1], rel=1e-6)
@@ -90,17 +104,34 @@ def test_the_daily_cycle_is_where_the_ode_settles(monkeypatch):
 def test_the_growth_rate_is_the_odes_and_r0_is_the_threshold(kind, scale):
     mobility = {"kind": kind, "flows": [[0, 6e11, 3e11], [6e11, 0, 2e11], [3e11, 2e11, 0]], "factor": {"I": 0.5}}
     beta = scale * np.array([0.8, 0.5, 0.3])
-    scenario = make("seir", [10**12] * 3, beta=beta, sigma=0.5, gamma=[0.4, 0.3, 0.5], mobility=mobility, initial={"E": 1}, days=90, every=5)
+    scenario = make(
+        "seir",
+        [10**12] * 3,
+        beta=beta,
+        sigma=0.5,
+        gamma=[0.4, 0.3, 0.5],
+        mobility=mobility,
+        initial={"E": 1},
+        days=90,
+        every=5,
+    )
     found, infected = epicross.analyze(scenario), total(run(scenario, "ode"), "I")[0]
     assert np.log(infected[-1] / infected[-2]) / 5 == pytest.approx(found.growth_rate, rel=2e-2)
-    assert epicross.analyze(scenario.with_values({"beta": (beta / found.r0).tolist()})).growth_rate == pytest.approx(0, abs=1e-7)
+    assert epicross.analyze(scenario.with_values({"beta": (beta / found.r0).tolist()})).growth_rate == pytest.approx(
+        0, abs=1e-7
+    )
 
 
 def test_an_unstable_endemic_state_is_found_and_called_unstable():
-    """Long, nearly fixed immunity makes SIRS oscillate."""
-    scenario = make("sirs", 10**6, beta=1.0, gamma=0.25, waning=0.02, durations={"R": {"distribution": "gamma", "shape": 10}})
-    found = epicross.analyze(scenario).endemic
-    assert found["I"] == pytest.approx([1e6 * 0.75 * 0.02 / 0.27]) and found.stable is False
+    """Long, nearly fixed immunity makes SIRS oscillate. The Jacobian is in I and the 20 stages of R."""
+    scenario = make(
+        "sirs", 10**6, beta=1.0, gamma=0.25, waning=0.01, durations={"R": {"distribution": "gamma", "shape": 20}}
+    )
+    found, infected = epicross.analyze(scenario).endemic, 0.75 * 0.01 / 0.26
+    jacobian = 0.2 * (np.eye(21, k=-1) - np.eye(21))
+    jacobian[0], jacobian[1, 0] = -infected, 0.25
+    assert found["I"] == pytest.approx([1e6 * infected]) and found.stable is False
+    assert found.leading_exponent == pytest.approx(np.linalg.eigvals(jacobian).real.max())
 
 
 @pytest.mark.parametrize(("births", "reason"), [(0.02, "grows without bound"), (0.005, "dies out")])
@@ -117,7 +148,9 @@ def test_odd_models_say_why_a_value_is_missing():
     assert imported.r0 is None and "nobody is infectious" in imported.reasons["r0"]
     assert imported.endemic["I"] == pytest.approx([100])
     lifelong = epicross.analyze(make(beta=0.3, gamma=0))
-    assert lifelong.r0 is None and "never recover" in lifelong.reasons["r0"] and lifelong.growth_rate == pytest.approx(0.3)
+    assert (
+        lifelong.r0 is None and "never recover" in lifelong.reasons["r0"] and lifelong.growth_rate == pytest.approx(0.3)
+    )
     harmless = epicross.analyze(make(beta=0, gamma=0.2))
     assert (harmless.r0, harmless.growth_rate) == pytest.approx((0, -0.2))
     healthy = epicross.analyze(make(custom("X", "", "-> X: 5", "X ->: 0.1 * X"), 0))
@@ -141,26 +174,42 @@ def test_the_papers_conditions_stand_beside_the_computed_values():
 
 def test_the_quasi_stationary_distribution_of_sis():
     found = quasi_stationary(MeanField(make("sis", 100, beta=0.3, gamma=0.2)))
-    assert vars(found) == pytest.approx(EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"], rel=1e-6)
+    assert vars(found) == pytest.approx(
+        EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"], rel=1e-6
+    )
 
 
 def test_linear_noise_has_the_closed_forms():
     decay = noise.along_trajectory(MeanField(make(beta=0, gamma=0.3, initial={"I": 1000})))
     left = np.exp(-0.3 * np.arange(11))
     assert decay.prevalence[:, -1] == pytest.approx(1000 * left * (1 - left), rel=3e-3)
-    assert epicross.analyze(make("sis", beta=0.5, gamma=0.2)).endemic_covariance[0, 1, 0, 1] == pytest.approx(1000 / 2.5, rel=1e-4)
+    assert epicross.analyze(make("sis", beta=0.5, gamma=0.2)).endemic_covariance[0, 1, 0, 1] == pytest.approx(
+        1000 / 2.5, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_linear_noise_predicts_the_variance_of_runs(kind):
     """With 1,500 runs, a variance that is 20% off is caught."""
     mobility = {"kind": kind, "flows": [[0, 4000], [1000, 0]], "factor": {"I": 0.5}}
-    scenario = make(people=[8000, 4000], beta=[0.4, 1.2], gamma=0.3, mobility=mobility, initial={"I": {"A": 1500}}, days=6, every=2)
+    scenario = make(
+        people=[8000, 4000], beta=[0.4, 1.2], gamma=0.3, mobility=mobility, initial={"I": {"A": 1500}}, days=6, every=2
+    )
     people = run(scenario, runs=1500).people.to_numpy()[:, 1:]
     assert_mean((people - people.mean(axis=0)) ** 2, noise.along_trajectory(MeanField(scenario)).people[1:])
 
 
 def test_the_stationary_covariance_is_where_the_noise_settles():
-    scenario = make("sis", beta=[1.5, 0.8, 0.6], gamma=0.5, mobility={"kind": "commuting", "flows": FLOWS, "factor": {"I": 0.5}}, days=70, every=70, **TOWNS)
+    scenario = make(
+        "sis",
+        beta=[1.5, 0.8, 0.6],
+        gamma=0.5,
+        mobility={"kind": "commuting", "flows": FLOWS, "factor": {"I": 0.5}},
+        days=70,
+        every=70,
+        **TOWNS,
+    )
     found = epicross.analyze(scenario)
-    assert noise.prevalence_variance(found.mean, found.endemic_covariance) == pytest.approx(noise.along_trajectory(found.mean).prevalence[-1], rel=2e-3)
+    assert noise.prevalence_variance(found.mean, found.endemic_covariance) == pytest.approx(
+        noise.along_trajectory(found.mean).prevalence[-1], rel=2e-3
+    )

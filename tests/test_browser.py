@@ -15,17 +15,34 @@ import epicross
 
 playwright = pytest.importorskip("playwright.sync_api")
 pytestmark = pytest.mark.browser
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 @pytest.fixture
 def page():
-    browser = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    browser = (
+        os.environ.get("CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    )
     assert browser, "install Chromium, or name it in CHROMIUM"
     outside = []
     with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=browser, args=QUIET).new_page(viewport={"width": 1400, "height": 900})
-        page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: (outside.append(route.request.url), route.abort()))
+        page = driver.chromium.launch(executable_path=browser, args=QUIET).new_page(
+            viewport={"width": 1400, "height": 900}
+        )
+        page.route(
+            re.compile(r"^https?://(?!127\.0\.0\.1[:/])"),
+            lambda route: (outside.append(route.request.url), route.abort()),
+        )
         page.set_default_timeout(60_000)
         yield page
     assert not outside
@@ -35,7 +52,15 @@ def page():
 def test_the_report_opens_with_its_answer_and_stays_readable(page, tmp_path, zones):
     title, names = '<script>document.title = "ran"</script> $x$ 北京', [f"<b>{n}</b>" for n in range(zones)]
     ring = {"kind": "commuting", "flows": [[names[n - 1], names[n], 40] for n in range(zones)]}
-    scenario = make(zones={"names": names, "population": 300}, mobility=ring, title=title, beta=0.9, gamma=0.3, initial={"I": 5}, days=30)
+    scenario = make(
+        zones={"names": names, "population": 300},
+        mobility=ring,
+        title=title,
+        beta=0.9,
+        gamma=0.3,
+        initial={"I": 5},
+        days=30,
+    )
     found = epicross.cross_validate(scenario, engines=["gillespie"], runs=10, seed=1)
     page.goto(found.save(tmp_path).as_uri())
     assert page.title() == page.inner_text("h1") == title and page.inner_text(".answer") == found.answer
@@ -48,7 +73,9 @@ def test_the_report_opens_with_its_answer_and_stays_readable(page, tmp_path, zon
 
 def test_the_live_view_steps_and_follows_its_sliders(page, tmp_path):
     port = free_port()
-    with subprocess.Popen([sys.executable, "-m", "epicross", "view", "city", "--port", str(port), "--no-open"]) as server:
+    with subprocess.Popen(
+        [sys.executable, "-m", "epicross", "view", "city", "--port", str(port), "--no-open"]
+    ) as server:
         try:
             for _ in range(300):
                 with socket.socket() as probe:

@@ -30,7 +30,16 @@ def cluster(tmp_path):
         for index, role in enumerate(roles):
             (folder := tmp_path / f"node{index}").mkdir()
             environment = os.environ | {"EPICROSS_CACHE": str(folder)}
-            processes.append(stack.enter_context(subprocess.Popen([sys.executable, "-m", "dask", *role, *local], cwd=folder, env=environment, stderr=subprocess.DEVNULL)))
+            processes.append(
+                stack.enter_context(
+                    subprocess.Popen(
+                        [sys.executable, "-m", "dask", *role, *local],
+                        cwd=folder,
+                        env=environment,
+                        stderr=subprocess.DEVNULL,
+                    )
+                )
+            )
             stack.callback(processes[-1].kill)
         client = stack.enter_context(distributed.Client(address, timeout=60))
         client.wait_for_workers(2, timeout=60)
@@ -44,7 +53,9 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cluster, tmp_pat
         infectiousness = 0.8
 
     small = case("three-towns").resize(3000)
-    assert epicross.simulate(small, "mesa", runs=6, seed=1, agent=Careful, client=client).equals(run(small, "mesa", 6, agent=Careful))
+    assert epicross.simulate(small, "mesa", runs=6, seed=1, agent=Careful, client=client).equals(
+        run(small, "mesa", 6, agent=Careful)
+    )
     words = ["compare", "three-towns", "--engines", "gillespie", "--runs", 200, "--seed", 1]
     for name, where in (("here", ["--workers", 1]), ("there", ["--scheduler", address])):
         assert command(*words, *where, "--out", tmp_path / name).returncode == 0

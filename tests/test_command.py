@@ -23,7 +23,9 @@ RELEASED = Path(__file__).parent / "formats"
 
 
 def test_help_imports_no_numerical_library():
-    code = "import sys, epicross.cli; print(sorted({'numpy', 'pandas', 'numba', 'mesa', 'pydantic'} & set(sys.modules)))"
+    code = (
+        "import sys, epicross.cli; print(sorted({'numpy', 'pandas', 'numba', 'mesa', 'pydantic'} & set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
@@ -57,7 +59,10 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, words, 
 
 def test_run_saves_what_simulate_returns(tmp_path):
     for name in ("runs.nc", "runs.csv"):
-        assert command("run", CASES / "three-towns.toml", "--runs", 3, "--seed", 5, "--out", tmp_path / name).returncode == 0
+        assert (
+            command("run", CASES / "three-towns.toml", "--runs", 3, "--seed", 5, "--out", tmp_path / name).returncode
+            == 0
+        )
     expected = run(case("three-towns"), runs=3, seed=5)
     with epicross.open_result(tmp_path / "runs.nc") as saved:
         assert saved.equals(expected) and saved.attrs == expected.attrs
@@ -74,18 +79,49 @@ def test_files_of_every_released_format_open_whole():
         scenario = epicross.load(folder / "scenario.toml")
         with epicross.open_result(folder / "result.nc") as saved:
             assert epicross.scenario_of(saved).to_dict() == scenario.to_dict()
-            assert saved.people.shape == (2, 7, 2, 3) and saved.incidence.shape == (2, 7, 2, 3) and saved.attrs["seed"] == 7
-            assert (saved.people.sum("compartment") == [60, 40]).all() and saved.zone.to_numpy().tolist() == ["01", "Süd"]
-        assert (scenario.time_step, scenario.dispersion, len(scenario.changes), scenario.alternatives.lifespan) == (0.5, 0.8, 2, 10)
+            assert (
+                saved.people.shape == (2, 7, 2, 3)
+                and saved.incidence.shape == (2, 7, 2, 3)
+                and saved.attrs["seed"] == 7
+            )
+            assert (saved.people.sum("compartment") == [60, 40]).all() and saved.zone.to_numpy().tolist() == [
+                "01",
+                "Süd",
+            ]
+        assert (scenario.time_step, scenario.dispersion, len(scenario.changes), scenario.alternatives.lifespan) == (
+            0.5,
+            0.8,
+            2,
+            10,
+        )
 
 
 def test_compare_writes_a_report_that_can_be_reproduced(tmp_path):
-    done = command("compare", "three-towns", "--engines", "ode,gillespie", "--runs", 20, "--ode-mobility", "visits", "--check", "--out", tmp_path)
-    assert done.returncode == 1 and done.stdout.startswith("The ODE with visits cannot be trusted") and "gillespie" in done.stderr
+    done = command(
+        "compare",
+        "three-towns",
+        "--engines",
+        "ode,gillespie",
+        "--runs",
+        20,
+        "--ode-mobility",
+        "visits",
+        "--check",
+        "--out",
+        tmp_path,
+    )
+    assert (
+        done.returncode == 1
+        and done.stdout.startswith("The ODE with visits cannot be trusted")
+        and "gillespie" in done.stderr
+    )
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert not re.search(r'(src|href)="(?!data:)', page)
     again = command(*shlex.split(re.search(r"<pre>epicross (.*?)</pre>", page)[1]), cwd=tmp_path)
-    assert again.returncode == 0 and (tmp_path / "again/summary.json").read_text() == (tmp_path / "summary.json").read_text()
+    assert (
+        again.returncode == 0
+        and (tmp_path / "again/summary.json").read_text() == (tmp_path / "summary.json").read_text()
+    )
 
 
 def test_init_writes_a_scenario_that_runs_and_never_overwrites(tmp_path):
@@ -94,7 +130,9 @@ def test_init_writes_a_scenario_that_runs_and_never_overwrites(tmp_path):
     assert command("init", cwd=tmp_path).returncode == 2
     (tmp_path / "z.csv").write_text("FIPS;Pop\n01;900\n02;500\n")
     (tmp_path / "f.csv").write_text("from,to,n\n1,2,30\n2,1,70\n2,9,5\n")
-    done = command("init", "sub/mine.toml", "--zones", "z.csv", "--flows", "f.csv", "--set", "mobility.outside=drop", cwd=tmp_path)
+    done = command(
+        "init", "sub/mine.toml", "--zones", "z.csv", "--flows", "f.csv", "--set", "mobility.outside=drop", cwd=tmp_path
+    )
     assert "2 zones, 1,400 people, 100 commuters" in done.stdout and "70  02 -> 01" in done.stdout
     with pytest.warns(epicross.Notice, match="dropped"):
         assert epicross.load(tmp_path / "sub/mine.toml").initial.tolist() == [[890, 10, 0], [500, 0, 0]]
@@ -107,13 +145,21 @@ def test_a_users_file_that_hides_ours_is_named(tmp_path):
 
 
 def start(*words, **options):
-    return subprocess.Popen([sys.executable, "-m", "epicross", *map(str, words)], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True, **options)
+    return subprocess.Popen(
+        [sys.executable, "-m", "epicross", *map(str, words)],
+        stderr=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        text=True,
+        **options,
+    )
 
 
 def wait_for(condition, process):
     deadline = time.monotonic() + 120
     while not condition():
-        assert process.poll() is None and time.monotonic() < deadline, "the command ended, or hung, before it could be interrupted"
+        assert process.poll() is None and time.monotonic() < deadline, (
+            "the command ended, or hung, before it could be interrupted"
+        )
         time.sleep(0.02)
 
 
@@ -147,7 +193,12 @@ def test_compare_resumes_after_a_failed_write(tmp_path):
     """A limit on file size stands in for a full disk."""
     words = ["compare", "three-towns", "--population", 2000, "--runs", 12, "--seed", 1, "--workers", 1]
     assert command(*words, "--out", tmp_path / "whole").returncode == 0
-    failed = command(*words, "--out", tmp_path / "out", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)))
+    failed = command(
+        *words,
+        "--out",
+        tmp_path / "out",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)),
+    )
     assert failed.returncode == 3 and "--resume" in failed.stderr and "Traceback" not in failed.stderr
     assert list(tmp_path.glob("out/unfinished/*/*.npz")) and not (tmp_path / "out/report.html").exists()
     assert command(*words, "--out", tmp_path / "out", "--resume").returncode == 0
@@ -159,7 +210,20 @@ def test_compare_resumes_after_a_failed_write(tmp_path):
 def test_ctrl_c_ends_a_run_that_would_take_minutes(tmp_path, engine, people):
     """How quickly is measured in benchmarks/startup.py."""
     run(case("three-towns"))
-    process = start("run", "three-towns", "--engine", engine, "--population", people, "--runs", 40, "--workers", 2, "--out", tmp_path / "x.nc")
+    process = start(
+        "run",
+        "three-towns",
+        "--engine",
+        engine,
+        "--population",
+        people,
+        "--runs",
+        40,
+        "--workers",
+        2,
+        "--out",
+        tmp_path / "x.nc",
+    )
     assert engine in process.stderr.readline()
     time.sleep(5)
     children = psutil.Process(process.pid).children(recursive=True)
@@ -175,9 +239,24 @@ def test_the_kernel_cache_is_shared_reused_and_optional(tmp_path):
         return {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nb?")}
 
     environment = os.environ | {"EPICROSS_CACHE": str(tmp_path / "cache")}
-    both = [start("run", "three-towns", "--seed", 1, "--out", tmp_path / f"{name}.csv", env=environment) for name in "ab"]
+    both = [
+        start("run", "three-towns", "--seed", 1, "--out", tmp_path / f"{name}.csv", env=environment) for name in "ab"
+    ]
     assert [process.wait() for process in both] == [0, 0] and (first := cached())
-    assert command("run", "city", "--set", "gamma=0.3", "--set", "mobility.factor.I=0.5", "--out", tmp_path / "c.csv", env=environment).returncode == 0
+    assert (
+        command(
+            "run",
+            "city",
+            "--set",
+            "gamma=0.3",
+            "--set",
+            "mobility.factor.I=0.5",
+            "--out",
+            tmp_path / "c.csv",
+            env=environment,
+        ).returncode
+        == 0
+    )
     assert cached() == first
     unusable = os.environ | {"EPICROSS_CACHE": str(tmp_path / "a.csv" / "cache")}
     assert command("run", "three-towns", "--seed", 1, "--out", tmp_path / "d.csv", env=unusable).returncode == 0

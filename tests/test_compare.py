@@ -20,7 +20,9 @@ FAST = {"engines": ["gillespie"], "seed": 1, "workers": 1}
 
 
 def test_a_large_population_agrees_and_reports_the_odes_values():
-    found = epicross.cross_validate(case("three-towns").resize(200_000), runs=30, mesa_population=2000, seed=1, workers=1)
+    found = epicross.cross_validate(
+        case("three-towns").resize(200_000), runs=30, mesa_population=2000, seed=1, workers=1
+    )
     summary, expected = found.summary, EXPECTED["three-towns"]["ode_by_mobility_kind"]["commuting"]
     assert summary["ode"] == pytest.approx(expected | {"peak": 20 * expected["peak"]}, rel=1e-6)
     assert summary["verdicts"]["gillespie"] == "agrees" and set(summary["verdicts"]) == {"gillespie", "mesa"}
@@ -31,7 +33,9 @@ def test_a_large_population_agrees_and_reports_the_odes_values():
 
 
 def test_early_extinction_is_reported_apart_from_the_errors():
-    found = epicross.cross_validate(make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 1}, days=200), runs=1000, **FAST)
+    found = epicross.cross_validate(
+        make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 1}, days=200), runs=1000, **FAST
+    )
     engine = found.summary["engines"]["gillespie"]
     assert engine["major_outbreaks_predicted"] == pytest.approx(0.5)
     assert_share(round(1000 * engine["major_outbreaks"]["value"]), 1000, 0.5)
@@ -41,7 +45,9 @@ def test_early_extinction_is_reported_apart_from_the_errors():
 
 
 def test_a_small_population_differs_and_the_assumption_is_named():
-    found = epicross.cross_validate(make(people=100, beta=0.5, gamma=0.25, initial={"I": 2}, days=100), runs=500, **FAST)
+    found = epicross.cross_validate(
+        make(people=100, beta=0.5, gamma=0.25, initial={"I": 2}, days=100), runs=500, **FAST
+    )
     assert (found.verdicts, found.failing_assumption) == ({"gillespie": "differs"}, "population")
 
 
@@ -55,8 +61,12 @@ def test_too_few_runs_are_undecided_and_auto_adds_more():
     scenario = make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 40}, days=120)
     few = epicross.cross_validate(scenario, runs=6, tolerance=0.01, **FAST)
     assert few.verdicts == {"gillespie": "undecided"} and few.summary["engines"]["gillespie"]["runs_needed"] > 6
-    auto = epicross.cross_validate(scenario, runs="auto", max_runs=6400, tolerance=0.015, **FAST).summary["engines"]["gillespie"]
-    assert auto["verdict"] == "agrees" and 25 < auto["runs"] < 6400 and auto["confidence"] == pytest.approx(1 - 0.05 / 9)
+    auto = epicross.cross_validate(scenario, runs="auto", max_runs=6400, tolerance=0.015, **FAST).summary["engines"][
+        "gillespie"
+    ]
+    assert (
+        auto["verdict"] == "agrees" and 25 < auto["runs"] < 6400 and auto["confidence"] == pytest.approx(1 - 0.05 / 9)
+    )
     spent = epicross.cross_validate(scenario, runs="auto", max_runs=8, tolerance=0.01, **FAST)
     assert any("budget" in note for note in spent.notes)
 
@@ -66,7 +76,11 @@ def test_sis_has_its_quasi_stationary_mean_variance_and_extinction_time():
     scenario = make("sis", 100, beta=0.3, gamma=0.2, initial={"I": 31}, days=8000, every=20)
     found = epicross.cross_validate(scenario, runs=1000, **FAST).summary["engines"]["gillespie"]["persistence"]
     exact = EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"]
-    for key, name, precision in (("level", "mean", 0.02), ("variance", "variance", 0.08), ("extinction_time", "extinction_time", 0.25)):
+    for key, name, precision in (
+        ("level", "mean", 0.02),
+        ("variance", "variance", 0.08),
+        ("extinction_time", "extinction_time", 0.25),
+    ):
         width = found[key]["high"] - found[key]["low"]
         assert abs(found[key]["value"] - exact[name]) < width < precision * exact[name]
     assert found["predicted"]["equilibrium"] == pytest.approx(100 / 3)
@@ -83,14 +97,18 @@ def test_an_endemic_state_that_no_run_reaches_differs():
 def test_arrival_and_invasion_by_zone():
     """Ten infected, who never recover, leave for B at 0.01 a day each. Nothing reaches C."""
     mobility = {"kind": "migration", "matrix": [[0, 0.01, 0], [0, 0, 0], [0, 0, 0]]}
-    scenario = make(people=[10, 100, 100], beta=[0, 1, 1], gamma=0, mobility=mobility, initial={"I": {"A": 10}}, days=150)
+    scenario = make(
+        people=[10, 100, 100], beta=[0, 1, 1], gamma=0, mobility=mobility, initial={"I": {"A": 10}}, days=150
+    )
     table = epicross.cross_validate(scenario, runs=2000, **FAST).tables["arrivals"].set_index("zone")
     assert table.arrival["B"] == pytest.approx(1 / (1 - np.exp(-0.1)), abs=3.9 * 10 / np.sqrt(2000))
     assert table.invaded.tolist() == [1, 1, 0] and np.isnan(table.arrival["C"])
 
 
 def test_a_model_with_nothing_infected_is_compared_on_its_counts(tmp_path):
-    found = epicross.cross_validate(make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=50, d=0.1), runs=50, seed=1, workers=1)
+    found = epicross.cross_validate(
+        make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=50, d=0.1), runs=50, seed=1, workers=1
+    )
     assert found.verdicts == {"gillespie": "agrees", "mesa": "agrees"}
     assert found.tables["outcomes"].ode[0] == pytest.approx(500 * (1 - np.exp(-1)))
     assert found.save(tmp_path).exists()
@@ -135,7 +153,9 @@ def users_ode(rates, gamma=0.25):
     def slope(_, y):
         state = y.reshape(3, 3)
         force = np.array([0.9, 0.3, 0.2]) * state[0] * state[1] / state.sum(axis=0)
-        return (np.array([-force, force - gamma * state[1], gamma * state[1]]) + state @ rates - state * rates.sum(axis=1)).ravel()
+        return (
+            np.array([-force, force - gamma * state[1], gamma * state[1]]) + state @ rates - state * rates.sum(axis=1)
+        ).ravel()
 
     return slope
 
@@ -158,12 +178,17 @@ def test_a_users_transposed_matrix_is_caught_and_located(migrating):
 
 def test_one_wrong_term_is_located(migrating):
     found = epicross.cross_validate(migrating, ode=users_ode(RATES, np.array([0.25, 0.25, 0.3])), runs=5, **FAST)
-    assert sorted(map(tuple, found.equations.differences[["compartment", "zone"]].to_numpy())) == [("I", "West"), ("R", "West")]
+    assert sorted(map(tuple, found.equations.differences[["compartment", "zone"]].to_numpy())) == [
+        ("I", "West"),
+        ("R", "West"),
+    ]
 
 
 def test_a_function_with_another_layout_is_told_so(migrating):
     with pytest.raises(epicross.InputError, match="zone by zone"):
-        epicross.cross_validate(migrating, ode=lambda t, y: users_ode(RATES)(t, y.reshape(3, 3).T).reshape(3, 3).T, **FAST)
+        epicross.cross_validate(
+            migrating, ode=lambda t, y: users_ode(RATES)(t, y.reshape(3, 3).T).reshape(3, 3).T, **FAST
+        )
     with pytest.raises(epicross.InputError, match="returned 2 values for 9"):
         epicross.cross_validate(migrating, ode=lambda t, y: [0, 0], **FAST)
 
@@ -171,13 +196,25 @@ def test_a_function_with_another_layout_is_told_so(migrating):
 @pytest.mark.parametrize("layout", ["totals", "shares", "wide", "long", "infected only"])
 def test_a_curve_from_elsewhere_is_judged(tmp_path, migrating, layout):
     solved = solve_ivp(users_ode(RATES), (0, 60), [2000, 4980, 3000, 0, 20, 0, 0, 0, 0], rtol=1e-9, atol=1e-9)
-    wide = pd.DataFrame(solved.y.T, pd.Index(solved.t, name="time"), pd.MultiIndex.from_product([list("SIR"), migrating.zones.names], names=[None, "zone"]))
+    wide = pd.DataFrame(
+        solved.y.T,
+        pd.Index(solved.t, name="time"),
+        pd.MultiIndex.from_product([list("SIR"), migrating.zones.names], names=[None, "zone"]),
+    )
     totals = wide.T.groupby(level=0).sum().T
-    tables = {"totals": totals, "shares": totals / 10_000, "wide": wide.set_axis(wide.columns.map("_".join), axis=1), "long": wide.stack(), "infected only": totals[["I"]]}
+    tables = {
+        "totals": totals,
+        "shares": totals / 10_000,
+        "wide": wide.set_axis(wide.columns.map("_".join), axis=1),
+        "long": wide.stack(),
+        "infected only": totals[["I"]],
+    }
     tables[layout].to_csv(tmp_path / "curve.csv")
     found = epicross.cross_validate(migrating, against=tmp_path / "curve.csv", runs=200, **FAST)
     assert found.verdicts == {"gillespie": "agrees"}
-    assert found.summary["ode"]["peak"] == pytest.approx(EXPECTED["three-towns"]["ode_by_mobility_kind"]["migration"]["peak"], rel=1e-4)
+    assert found.summary["ode"]["peak"] == pytest.approx(
+        EXPECTED["three-towns"]["ode_by_mobility_kind"]["migration"]["peak"], rel=1e-4
+    )
     assert (len(found.tables["zones"]) > 0) == (layout in ("wide", "long"))
     assert ("attack_rate" in set(found.tables["outcomes"].outcome)) == (layout != "infected only")
     assert layout not in ("totals", "wide") or found.save(tmp_path / "out").exists()
@@ -203,7 +240,15 @@ def test_runs_from_a_users_own_model_are_tested_against_gillespie(tmp_path, beta
 def test_users_text_stays_text(tmp_path):
     names = ["<script>alert(1)</script>", "$5 or $\\frac", '=1+1 "北京"']
     mobility = {"kind": "commuting", "flows": [[0, 50, 50], [50, 0, 50], [50, 50, 0]]}
-    scenario = make(zones={"names": names, "population": 400}, mobility=mobility, title=names[0], beta=0.9, gamma=0.3, initial={"I": 9}, days=30)
+    scenario = make(
+        zones={"names": names, "population": 400},
+        mobility=mobility,
+        title=names[0],
+        beta=0.9,
+        gamma=0.3,
+        initial={"I": 9},
+        days=30,
+    )
     found = epicross.cross_validate(scenario, runs=8, **FAST)
     page = found.save(tmp_path, figures=["png", "pdf", "svg"]).read_text(encoding="utf-8")
     assert "<script" not in page + found._repr_html_() + scenario._repr_html_() and "&lt;script&gt;alert(1)" in page

@@ -34,19 +34,25 @@ def test_one_infective_recovers_exponentially_on_the_output_grid(engine):
 @pytest.mark.parametrize("kind", KINDS)
 def test_four_people_follow_the_master_equation(kind, engine):
     mobility = {"kind": kind, "flows": [[0, 1], [1, 0]], "hours": FourPeople.hours, "factor": {"I": 0.5}}
-    scenario = make(people=[3, 1], beta=FourPeople.beta, gamma=FourPeople.gamma, mobility=mobility, initial={"I": {"A": 1}}, days=2)
+    scenario = make(
+        people=[3, 1], beta=FourPeople.beta, gamma=FourPeople.gamma, mobility=mobility, initial={"I": {"A": 1}}, days=2
+    )
     seen = Counter(map(tuple, run(scenario, engine, RUNS[engine]).people[:, -1].to_numpy().reshape(-1, 6)))
     exact = FourPeople(kind).distribution()
     assert set(seen) <= set(exact)
     assert fit_p_value([seen[key] for key in exact], list(exact.values())) > ALPHA
     if kind in ("residence", "visits"):
         other = FourPeople("visits" if kind == "residence" else "residence").distribution()
-        assert fit_p_value([seen[key] for key in other], list(other.values())) < ALPHA, "the test must tell the kinds apart"
+        assert fit_p_value([seen[key] for key in other], list(other.values())) < ALPHA, (
+            "the test must tell the kinds apart"
+        )
 
 
 @pytest.mark.parametrize("engine", [*EXACT, "ode"])
 def test_one_way_flow_goes_from_row_to_column(engine):
-    scenario = make(people=[200, 50], beta=0, gamma=0, mobility={"kind": "migration", "flows": [[0, 40], [0, 0]]}, days=5)
+    scenario = make(
+        people=[200, 50], beta=0, gamma=0, mobility={"kind": "migration", "flows": [[0, 40], [0, 0]]}, days=5
+    )
     left = run(scenario, engine, 60).people.sel(zone="A", compartment="S")[:, -1].to_numpy()
     stay = np.exp(-0.2 * 5)
     if engine == "ode":
@@ -74,7 +80,9 @@ def linear_birth_death(birth, death, start, times):
     return start * growth, start * (birth + death) / (birth - death) * growth * (growth - 1)
 
 
-@pytest.mark.parametrize(("engine", "start", "runs"), [("gillespie", 10, 10_000), ("gillespie", 100_000, 300), ("mesa", 10, 1000)])
+@pytest.mark.parametrize(
+    ("engine", "start", "runs"), [("gillespie", 10, 10_000), ("gillespie", 100_000, 300), ("mesa", 10, 1000)]
+)
 def test_births_and_deaths_have_their_exact_mean_and_variance(engine, start, runs):
     """DSMTS 001-04. The large start goes through the kernel's bounded blocks."""
     scenario = make(custom("X", "", "-> X: b * X", "X ->: d * X"), start, b=0.1, d=0.11, days=10, every=5)
@@ -89,13 +97,17 @@ def test_arrivals_into_an_empty_zone_are_poisson(engine):
     """DSMTS 002-01."""
     scenario = make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=1, d=0.1, days=10, every=10)
     counts = total(run(scenario, engine, RUNS[engine]), "X")[:, -1]
-    assert fit_p_value(np.bincount(counts, minlength=40), stats.poisson.pmf(np.arange(40), 10 * (1 - np.exp(-1)))) > ALPHA
+    assert (
+        fit_p_value(np.bincount(counts, minlength=40), stats.poisson.pmf(np.arange(40), 10 * (1 - np.exp(-1)))) > ALPHA
+    )
 
 
 def test_bounded_blocks_keep_a_binomial_binomial():
     """Each of 3,000 people recovers by itself, so the count is binomial however the events were thinned."""
     counts = total(run(make(people=3000, beta=0, gamma=0.5, initial={"I": 3000}, days=1), runs=20_000), "I")[:, -1]
-    assert fit_p_value(np.bincount(counts, minlength=3001), stats.binom.pmf(np.arange(3001), 3000, np.exp(-0.5))) > ALPHA
+    assert (
+        fit_p_value(np.bincount(counts, minlength=3001), stats.binom.pmf(np.arange(3001), 3000, np.exp(-0.5))) > ALPHA
+    )
 
 
 @pytest.mark.parametrize("engine", [*EXACT, "ode"])
@@ -122,7 +134,9 @@ def test_people_are_conserved_and_incidence_accounts_for_every_change(people, ki
     rng = np.random.default_rng(seed)
     flows = [rng.multinomial(n, rng.dirichlet(np.full(len(people), 0.3))).tolist() for n in people]
     mobility = {"kind": kind, "flows": flows, "factor": {"I": factor}, "transpose": False}
-    scenario = make(people=people, beta=2.0, gamma=0.5, mobility=mobility, initial={"I": [min(n, 2) for n in people]}, days=4)
+    scenario = make(
+        people=people, beta=2.0, gamma=0.5, mobility=mobility, initial={"I": [min(n, 2) for n in people]}, days=4
+    )
     result = run(scenario, engine, 3, seed)
     counts, events = result.people.to_numpy(), result.incidence.to_numpy()
     if kind == "migration":
@@ -135,7 +149,11 @@ def test_people_are_conserved_and_incidence_accounts_for_every_change(people, ki
 @pytest.mark.parametrize("engine", EXACT)
 def test_a_run_depends_on_its_seed_and_number_alone(engine):
     scenario = epicross.load("three-towns").resize(1500).with_values({"days": 20})
-    one, two, fewer = run(scenario, engine, 24, workers=1), run(scenario, engine, 24, workers=2), run(scenario, engine, 3)
+    one, two, fewer = (
+        run(scenario, engine, 24, workers=1),
+        run(scenario, engine, 24, workers=2),
+        run(scenario, engine, 3),
+    )
     assert one.equals(two)
     assert one.isel(run=slice(3)).equals(fewer)
     assert not fewer.people.equals(run(scenario, engine, 3, seed=2).people)
@@ -149,7 +167,9 @@ def test_kernel_batches_and_threads_do_not_change_runs():
 
 def test_ten_billion_people_do_not_overflow():
     mobility = {"kind": "commuting", "flows": [[0, 3e9], [1e9, 0]], "factor": {"S": 0.5}}
-    scenario = make(people=[6 * 10**9, 4 * 10**9], beta=0.5, gamma=0.25, mobility=mobility, initial={"I": {"A": 1000}}, days=8)
+    scenario = make(
+        people=[6 * 10**9, 4 * 10**9], beta=0.5, gamma=0.25, mobility=mobility, initial={"I": {"A": 1000}}, days=8
+    )
     result = run(scenario, runs=40)
     assert (result.people.sum("compartment") == [6 * 10**9, 4 * 10**9]).all()
     assert_mean(total(result, "I")[:, -1], 1000 * np.exp(0.25 * 8))
@@ -159,7 +179,9 @@ def test_ten_billion_people_do_not_overflow():
 def test_totals_do_not_drift_over_a_billion_events():
     """Two zones of SIS that exchange people stay at the endemic level, and every person is accounted for."""
     mobility = {"kind": "migration", "matrix": [[0, 0.1], [0.1, 0]]}
-    scenario = make("sis", [500_000] * 2, beta=2.0, gamma=1.0, mobility=mobility, initial={"I": 250_000}, days=920, every=10)
+    scenario = make(
+        "sis", [500_000] * 2, beta=2.0, gamma=1.0, mobility=mobility, initial={"I": 250_000}, days=920, every=10
+    )
     result = run(scenario)
     assert result.incidence.sum() + 0.1 * 1e6 * 920 > 1e9
     assert (result.people.sum(["zone", "compartment"]) == 1_000_000).all()

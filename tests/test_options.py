@@ -35,15 +35,27 @@ def check_survival(result, people, expected):
 )
 def test_a_stay_has_its_distribution_through_commuting(engine, duration, law):
     mobility = {"kind": "commuting", "flows": [[0, 1500], [500, 0]], "factor": {"I": 0.5}}
-    scenario = make(people=[2000, 2000], beta=0, gamma=0.25, mobility=mobility, initial={"I": 2000}, durations={"I": duration}, days=8)
+    scenario = make(
+        people=[2000, 2000],
+        beta=0,
+        gamma=0.25,
+        mobility=mobility,
+        initial={"I": 2000},
+        durations={"I": duration},
+        days=8,
+    )
     check_survival(run(scenario, engine), 4000, law.sf(np.arange(9)))
 
 
 def test_erlang_stages_in_analyze():
     found = epicross.analyze(make(people=10**6, beta=0.5, gamma=0.25, durations=ERLANG, initial={"I": 1}))
     assert found.r0 == pytest.approx(2)
-    assert found.growth_rate == pytest.approx(optimize.brentq(lambda r: 0.5 / r * (1 - (1 + r * 4 / 3) ** -3) - 1, 0.01, 1))
-    assert found.outbreak_probability == pytest.approx([optimize.brentq(lambda u: 1 - (1 + 2 * u / 3) ** -3 - u, 0.01, 1)])
+    assert found.growth_rate == pytest.approx(
+        optimize.brentq(lambda r: 0.5 / r * (1 - (1 + r * 4 / 3) ** -3) - 1, 0.01, 1)
+    )
+    assert found.outbreak_probability == pytest.approx(
+        [optimize.brentq(lambda u: 1 - (1 + 2 * u / 3) ** -3 - u, 0.01, 1)]
+    )
     assert found.final_size == pytest.approx([1e6 * final_share(2, 1e-6)])
 
 
@@ -56,7 +68,9 @@ def test_fixed_periods_keep_the_final_size_and_raise_the_peak():
 
 def chance_with_dispersion(r0, k):
     """Offspring are geometric with the mean R0 w, and w is gamma."""
-    return optimize.brentq(lambda u: stats.gamma(k, scale=1 / k).expect(lambda w: r0 * w * u / (1 + r0 * w * u)) - u, 1e-3, 1)
+    return optimize.brentq(
+        lambda u: stats.gamma(k, scale=1 / k).expect(lambda w: r0 * w * u / (1 + r0 * w * u)) - u, 1e-3, 1
+    )
 
 
 @pytest.mark.parametrize("k", [0.1, 0.5, 20])
@@ -68,7 +82,9 @@ def test_branching_with_dispersion_matches_the_generating_function(k):
 
 def test_agents_with_dispersion_take_off_as_the_generating_function_says():
     """0.40, against 0.75 without dispersion and 0.55 at k = 1."""
-    scenario = make(people=250, beta=4.0, gamma=1.0, initial={"I": 1}, infectiousness={"dispersion": 0.4}, days=30, every=3)
+    scenario = make(
+        people=250, beta=4.0, gamma=1.0, initial={"I": 1}, infectiousness={"dispersion": 0.4}, days=30, every=3
+    )
     assert_share((total(run(scenario, "mesa", 800), "R")[:, -1] > 25).sum(), 800, chance_with_dispersion(4, 0.4))
 
 
@@ -76,7 +92,13 @@ def test_the_time_step_bias_halves_with_the_step():
     """A stay is rounded up to whole steps, so its mean is dt / (1 - exp(-gamma dt)): too long by about dt / 2."""
     bias = []
     for dt in (0.5, 0.25):
-        left = total(run(make(people=30_000, beta=0, gamma=1.0, initial={"I": 30_000}, time_step=dt, every=0.125, days=14), "mesa"), "I")[0]
+        left = total(
+            run(
+                make(people=30_000, beta=0, gamma=1.0, initial={"I": 30_000}, time_step=dt, every=0.125, days=14),
+                "mesa",
+            ),
+            "I",
+        )[0]
         stays = np.repeat(np.arange(1, len(left)) * 0.125, -np.diff(left))
         assert_mean(stays, dt / (1 - np.exp(-dt)))
         bias.append(stays.mean() - 1)
@@ -91,7 +113,9 @@ def test_a_time_step_updates_everyone_at_once():
 
 
 @pytest.mark.parametrize("engine", ["ode", "gillespie", "tau"])
-@pytest.mark.parametrize("option", [{"time_step": 1}, {"infectiousness": {"dispersion": 1}}, {"durations": {"I": {"distribution": "fixed"}}}])
+@pytest.mark.parametrize(
+    "option", [{"time_step": 1}, {"infectiousness": {"dispersion": 1}}, {"durations": {"I": {"distribution": "fixed"}}}]
+)
 def test_an_engine_refuses_what_it_cannot_honour(engine, option):
     with pytest.raises(epicross.InputError, match="cannot honour .* mesa"):
         run(make(beta=0.5, gamma=0.25, **option), engine)
@@ -103,7 +127,9 @@ def test_a_change_between_two_outputs_is_not_missed(kind, engine):
     """Recovery is 0 but from day 10.3 to 11.3."""
     changes = [{"day": 10.3, "until": 11.3, "set": {"gamma": 0.7}}]
     mobility = {"kind": kind, "flows": [[0, 20], [20, 0]]}
-    scenario = make(people=[1000, 1000], beta=0, gamma=0, mobility=mobility, initial={"I": 1000}, changes=changes, days=30, every=10)
+    scenario = make(
+        people=[1000, 1000], beta=0, gamma=0, mobility=mobility, initial={"I": 1000}, changes=changes, days=30, every=10
+    )
     check_survival(run(scenario, engine), 2000, np.exp([0, 0, -0.7, -0.7]))
 
 
@@ -120,7 +146,9 @@ def test_beta_can_rise_from_zero(engine):
 def test_a_closure_keeps_the_infection_out_until_it_ends(where, kind, engine):
     changes = [{"day": 0, "until": 5, "set": {"mobility": 0}, **where}]
     mobility = {"kind": kind, "flows": [[0, 100], [0, 0]]}
-    scenario = make(people=[200, 200], beta=3.0, gamma=0, mobility=mobility, initial={"I": {"A": 100}}, changes=changes, days=8)
+    scenario = make(
+        people=[200, 200], beta=3.0, gamma=0, mobility=mobility, initial={"I": {"A": 100}}, changes=changes, days=8
+    )
     in_b = run(scenario, engine).people.sel(zone="B", compartment="I").to_numpy()[0]
     assert (in_b[:6] == 0).all() and in_b[-1] > 10
 
@@ -131,28 +159,54 @@ def test_a_closure_keeps_the_infection_out_until_it_ends(where, kind, engine):
         *[(engine, kind, 2000) for engine in ("ode", "mesa") for kind in ("commuting", "residence")],
         ("gillespie", "commuting", 20),
         ("gillespie", "commuting", 200_000),
-        *[pytest.param(engine, kind, 200_000, marks=pytest.mark.long) for engine in ("gillespie", "tau") for kind in ("residence", "migration")],
+        *[
+            pytest.param(engine, kind, 200_000, marks=pytest.mark.long)
+            for engine in ("gillespie", "tau")
+            for kind in ("residence", "migration")
+        ],
     ],
 )
 def test_rates_follow_the_time_between_events(engine, kind, people):
     """The hazard starts at 0 and has a period of 0.8 days, so a rate held since the last event would be far off."""
     model = custom("SIR", "I", "I -> R: a * (1 - cos(2 * pi * t / 0.8)) * I")
     mobility = {"kind": kind, "flows": [[0, 10], [5, 0]]}
-    scenario = make(model, [people] * 2, a=0.6, mobility=mobility, initial={"I": people}, days=2, every=0.4 if engine == "ode" else 0.25)
+    scenario = make(
+        model,
+        [people] * 2,
+        a=0.6,
+        mobility=mobility,
+        initial={"I": people},
+        days=2,
+        every=0.4 if engine == "ode" else 0.25,
+    )
     result = run(scenario, engine, 500 if people == 20 else 1)
-    exposure = [integrate.quad(lambda t: 0.6 * (1 - np.cos(2 * np.pi * t / 0.8)), 0, end)[0] for end in result.time.to_numpy()]
+    exposure = [
+        integrate.quad(lambda t: 0.6 * (1 - np.cos(2 * np.pi * t / 0.8)), 0, end)[0] for end in result.time.to_numpy()
+    ]
     check_survival(result, 2 * people, np.exp(-np.array(exposure)))
 
 
 @given(
-    rate=st.sampled_from(["sin(3*t)^2 * X", "exp(cos(t) - t) / (1 + X)", "max(0, sin(t)) + min(t, 2)^1.5", "sqrt(t) * log(2 + t) - (t - 3)^3", "(t + 1)^-2 * 2^t"]),
+    rate=st.sampled_from(
+        [
+            "sin(3*t)^2 * X",
+            "exp(cos(t) - t) / (1 + X)",
+            "max(0, sin(t)) + min(t, 2)^1.5",
+            "sqrt(t) * log(2 + t) - (t - 3)^3",
+            "(t + 1)^-2 * 2^t",
+        ]
+    ),
     start=st.floats(0, 10),
     length=st.floats(0, 7),
 )
 def test_a_ceiling_is_never_below_the_rate(rate, start, length):
     tree = build_model(custom("X", "", f"-> X: {rate}"), []).transitions[0].rate
-    value = codegen.function("x, t", [codegen.source(tree)], codegen.ARRAYS)([4.0], np.linspace(start, start + length, 200))[0]
-    (ceiling,) = codegen.function("x, t, until", [codegen.ceiling_source(tree)], codegen.SCALARS)([4.0], start, start + length)
+    value = codegen.function("x, t", [codegen.source(tree)], codegen.ARRAYS)(
+        [4.0], np.linspace(start, start + length, 200)
+    )[0]
+    (ceiling,) = codegen.function("x, t, until", [codegen.ceiling_source(tree)], codegen.SCALARS)(
+        [4.0], start, start + length
+    )
     assert ceiling >= value.max() - 1e-9 * max(1, abs(value.max()))
 
 

@@ -42,7 +42,10 @@ def test_seeds_depend_on_the_run_alone():
         (0, 0, 0, stats.expon()),
         (1, 32, 0, stats.gamma(32)),
         *[(2, mean, 0, stats.poisson(mean)) for mean in (0.3, 9.9, 10, 150, 3e9)],
-        *[(3, n, p, stats.binom(n, p)) for n, p in ((1, 0.3), (40, 0.2), (20, 0.5), (300, 0.93), (10**10, 0.4), (10**9, 2e-9))],
+        *[
+            (3, n, p, stats.binom(n, p))
+            for n, p in ((1, 0.3), (40, 0.2), (20, 0.5), (300, 0.93), (10**10, 0.4), (10**9, 2e-9))
+        ],
     ],
 )
 def test_sampler_has_its_distribution(which, a, b, law):

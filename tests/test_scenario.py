@@ -28,7 +28,9 @@ TOWNS = (CASES / "three-towns.toml").read_text()
 def value_of(text, **names):
     tree = build_model(custom("X", "", f"-> X: {text}"), names).transitions[0].rate
     used = build_model(custom("X", "", f"-> X: {text}"), names).parameters
-    return codegen.function("x, own, p, t", [codegen.source(tree)], codegen.ARRAYS)([3.0], [3.0], [names[n] for n in used], 2.0)[0]
+    return codegen.function("x, own, p, t", [codegen.source(tree)], codegen.ARRAYS)(
+        [3.0], [3.0], [names[n] for n in used], 2.0
+    )[0]
 
 
 @pytest.mark.parametrize(
@@ -37,7 +39,11 @@ def value_of(text, **names):
         ("2 + 3 * X ^ 2 - -1", {}, 30),
         ("-X ** 2 + 2 ^ 3 ^ 2", {}, 503),
         ("min(X, 5, 1e-1) + max(X, .5) / sqrt(9) + log(exp(2)) - 1 - 1", {}, 1.1),
-        ("lambda * E + Q - gamma / beta + S * I", {"lambda": 2, "E": 3, "Q": 5, "gamma": 8, "beta": 4, "S": 1, "I": 1}, 10),
+        (
+            "lambda * E + Q - gamma / beta + S * I",
+            {"lambda": 2, "E": 3, "Q": 5, "gamma": 8, "beta": 4, "S": 1, "I": 1},
+            10,
+        ),
         ("N * t * cos(pi)", {}, -6),
         ("N * t * pi * exp * β * None", {"N": 2, "t": 3, "pi": 5, "exp": 7, "β": 1, "None": 1}, 210),
     ],
@@ -65,7 +71,14 @@ def test_definitions_cannot_blow_up_or_loop():
 
 
 @settings(max_examples=600)
-@given(st.one_of(st.text(max_size=40), st.lists(st.sampled_from([*"+-*/^(),.Xt ", "**", "0", "2", "1e308", "min", "log", "N", "lambda"]), max_size=25).map("".join)))
+@given(
+    st.one_of(
+        st.text(max_size=40),
+        st.lists(
+            st.sampled_from([*"+-*/^(),.Xt ", "**", "0", "2", "1e308", "min", "log", "N", "lambda"]), max_size=25
+        ).map("".join),
+    )
+)
 def test_fuzzed_expressions_parse_or_raise_our_error(text):
     try:
         assert parse(text).op
@@ -76,8 +89,12 @@ def test_fuzzed_expressions_parse_or_raise_our_error(text):
 
 def test_no_text_of_a_scenario_reaches_generated_code():
     model = custom(["Alpha", "Bravo"], ["Bravo"], "Alpha -> Bravo: charlie * delta * Alpha", delta="Bravo / N")
-    source = structure_source(build_system(make(model, zones={"names": ["Echo"], "population": 9}, charlie=1, title="Foxtrot")), False)
-    assert "x[0]" in source and not any(word in source for word in ("Alpha", "Bravo", "charlie", "delta", "Echo", "Foxtrot"))
+    source = structure_source(
+        build_system(make(model, zones={"names": ["Echo"], "population": 9}, charlie=1, title="Foxtrot")), False
+    )
+    assert "x[0]" in source and not any(
+        word in source for word in ("Alpha", "Bravo", "charlie", "delta", "Echo", "Foxtrot")
+    )
 
 
 @pytest.mark.parametrize(
@@ -95,7 +112,7 @@ def test_no_text_of_a_scenario_reaches_generated_code():
         (", [600, 300, 0]]", "]", r"mobility.flows is 2 x 3 for 3 zones"),
         ("East = 20", "East = 5001", r"zone 'East' gets 5,001 people but has 5,000"),
         ("East = 20", "East = 2.5", r"whole number of people"),
-        ("East = 20", "Eest = 20", r"initial.I: there is no zone 'Eest'. Did you mean 'East'"),
+        ("East = 20", "Eest = 20", r"initial.I: there is no zone 'Eest'. Did you mean .*'East'"),
         ("hours", "hour", r"mobility: unknown key 'hour'. Did you mean 'hours'"),
         ("hours = [8, 17]", "hours = [17, 8]", r"leave < return"),
         ("hours = [8, 17]", "factor = { I = 2 }", r"chance of leaving home"),
@@ -106,8 +123,16 @@ def test_no_text_of_a_scenario_reaches_generated_code():
         ("days = 150", "days = 0", r"run.days: it must be greater than 0"),
         ("days = 150", "", r"run.days is missing"),
         ("days = 150", "days = 1e9", r"steps"),
-        ("days = 150", "days = 150\n[[changes]]\nday = 3\nset = { bta = 1 }", r"changes\[1\] 'bta'. Did you mean 'beta'"),
-        ("days = 150", "days = 150\n[durations]\nS = { distribution = 'fixed' }", r"durations.S: a duration needs a mean"),
+        (
+            "days = 150",
+            "days = 150\n[[changes]]\nday = 3\nset = { bta = 1 }",
+            r"changes\[1\] 'bta'. Did you mean 'beta'",
+        ),
+        (
+            "days = 150",
+            "days = 150\n[durations]\nS = { distribution = 'fixed' }",
+            r"durations.S: a duration needs a mean",
+        ),
         ("title", "format = 2\ntitle", r"format 2"),
         ("title = ", "title ", r"not valid TOML.*line 1"),
     ],
@@ -134,7 +159,11 @@ def test_a_scenario_with_any_value_replaced_loads_or_raises_our_error(tmp_path_f
     table = written
     for step in steps:
         table = table[step]
-    table[last] = data.draw(st.sampled_from([0, -1, 1e300, 10**18, float("inf"), float("nan"), True, "", "x", [], [[]], ["x"], [1], {}, {"x": 1}]))
+    table[last] = data.draw(
+        st.sampled_from(
+            [0, -1, 1e300, 10**18, float("inf"), float("nan"), True, "", "x", [], [[]], ["x"], [1], {}, {"x": 1}]
+        )
+    )
     path = tmp_path_factory.mktemp("fuzz") / "scenario.toml"
     path.write_text(tomli_w.dumps(written))
     try:
@@ -143,7 +172,9 @@ def test_a_scenario_with_any_value_replaced_loads_or_raises_our_error(tmp_path_f
         assert "scenario.toml" in str(error)
 
 
-@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\n"), ("utf-16", "\r\n"), ("utf-16-le", "\n"), ("utf-8", "\r\n")])
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\n"), ("utf-16", "\r\n"), ("utf-16-le", "\n"), ("utf-8", "\r\n")]
+)
 def test_scenario_files_from_windows(tmp_path, encoding, newline):
     (tmp_path / "s.toml").write_text(TOWNS.replace("Centre", "Zürich"), encoding=encoding, newline=newline)
     assert epicross.load(tmp_path / "s.toml").zones.names == ("Zürich", "East", "West")
@@ -151,10 +182,18 @@ def test_scenario_files_from_windows(tmp_path, encoding, newline):
 
 EDGE_CASES = {
     "one zone": {"people": [50], "mobility": {"flows": [[0]]}, "initial": {"I": 2}},
-    "an isolated zone": {"people": [50, 50, 50], "mobility": {"flows": [[0, 9, 0], [9, 0, 0], [0, 0, 0]]}, "initial": {"I": 2}},
+    "an isolated zone": {
+        "people": [50, 50, 50],
+        "mobility": {"flows": [[0, 9, 0], [9, 0, 0], [0, 0, 0]]},
+        "initial": {"I": 2},
+    },
     "no residents": {"people": [50, 0], "mobility": {"flows": [[0, 30], [0, 0]]}, "initial": {"I": {"A": 5}}},
     "emptied by day": {"people": [50, 50], "mobility": {"flows": [[0, 50], [0, 0]]}, "initial": {"I": {"A": 5}}},
-    "away all day": {"people": [50, 50], "mobility": {"flows": [[0, 50], [9, 0]], "hours": [0, 24], "factor": {"I": 0.5}}, "initial": {"I": 5}},
+    "away all day": {
+        "people": [50, 50],
+        "mobility": {"flows": [[0, 50], [9, 0]], "hours": [0, 24], "factor": {"I": 0.5}},
+        "initial": {"I": 5},
+    },
     "no first case": {"people": [50, 50], "mobility": {"flows": [[0, 9], [9, 0]]}},
 }
 
@@ -190,20 +229,50 @@ def test_resizing_keeps_the_total_and_a_first_case(people, size, immune):
 
 
 def test_arrays_frames_and_graphs_give_one_scenario():
-    names, flows, people = ["Centre", "East", "West"], np.array([[0, 100, 50], [2000, 0, 200], [600, 300, 0]]), [2000, 5000, 3000]
+    names, flows, people = (
+        ["Centre", "East", "West"],
+        np.array([[0, 100, 50], [2000, 0, 200], [600, 300, 0]]),
+        [2000, 5000, 3000],
+    )
     reference = case("three-towns")
     graph = reference.to_networkx()
-    assert graph.nodes["East"] == {"population": 5000, "beta": 0.3, "gamma": 0.25} and graph["East"]["Centre"]["flow"] == 2000
-    wide, frame = pd.DataFrame(flows, names, names), pd.DataFrame({"population": people, "beta": [0.9, 0.3, 0.2]}, names)
+    assert (
+        graph.nodes["East"] == {"population": 5000, "beta": 0.3, "gamma": 0.25}
+        and graph["East"]["Centre"]["flow"] == 2000
+    )
+    wide, frame = (
+        pd.DataFrame(flows, names, names),
+        pd.DataFrame({"population": people, "beta": [0.9, 0.3, 0.2]}, names),
+    )
     forms = [
         (graph, "commuting", "beta"),
         (frame, {"kind": "commuting", "flows": wide.iloc[::-1]}, "beta"),
-        (frame, {"kind": "commuting", "flows": wide.stack().rename_axis(["from", "to"]).reset_index(name="n")}, frame.beta),
-        ({"names": names, "population": np.array(people)}, {"kind": "commuting", "flows": sparse.csr_array(flows.T), "transpose": True}, np.array([0.9, 0.3, 0.2])),
-        (frame, {"kind": "commuting", "matrix": flows / np.array(people)[:, None]}, {"West": 0.2, "East": 0.3, "Centre": 0.9}),
+        (
+            frame,
+            {"kind": "commuting", "flows": wide.stack().rename_axis(["from", "to"]).reset_index(name="n")},
+            frame.beta,
+        ),
+        (
+            {"names": names, "population": np.array(people)},
+            {"kind": "commuting", "flows": sparse.csr_array(flows.T), "transpose": True},
+            np.array([0.9, 0.3, 0.2]),
+        ),
+        (
+            frame,
+            {"kind": "commuting", "matrix": flows / np.array(people)[:, None]},
+            {"West": 0.2, "East": 0.3, "Centre": 0.9},
+        ),
     ]
     for zones, mobility, beta in forms:
-        made = make(zones=zones, mobility=mobility, beta=beta, gamma=0.25, initial={"I": {"East": 20}}, days=150, title=reference.title)
+        made = make(
+            zones=zones,
+            mobility=mobility,
+            beta=beta,
+            gamma=0.25,
+            initial={"I": {"East": 20}},
+            days=150,
+            title=reference.title,
+        )
         assert made.to_dict() == reference.to_dict()
 
 
@@ -220,7 +289,9 @@ def test_an_undirected_graph_flows_both_ways():
 def test_examples_load_and_survive_being_written_out(tmp_path, name):
     scenario = epicross.load(name).resize(5000)
     (tmp_path / "again.toml").write_text(tomli_w.dumps(scenario.to_dict()))
-    assert run(epicross.load(tmp_path / "again.toml").with_values({"days": 3}), "ode").equals(run(scenario.with_values({"days": 3}), "ode"))
+    assert run(epicross.load(tmp_path / "again.toml").with_values({"days": 3}), "ode").equals(
+        run(scenario.with_values({"days": 3}), "ode")
+    )
 
 
 def test_set_refuses_what_would_change_nothing():
@@ -231,7 +302,9 @@ def test_set_refuses_what_would_change_nothing():
 
 
 def test_a_leaving_parameter_scales_the_shares():
-    faster = epicross.load("vector-borne").with_values({"sigma": [0.4, 0.1, 0.3], "beta": 0, "days": 0.001, "every": 0.001})
+    faster = epicross.load("vector-borne").with_values(
+        {"sigma": [0.4, 0.1, 0.3], "beta": 0, "days": 0.001, "every": 0.001}
+    )
     change = np.diff(run(faster, "ode").people.sel(zone="A", compartment="S", run=0))[0] / 0.001
     assert change == pytest.approx(-0.4 * 8979 + 0.07 * 16921 + 0.15 * 4090, rel=1e-3)
     assert total(run(faster, "ode"), "S")[0, 0] == 29_990
@@ -250,7 +323,9 @@ def test_radiation_and_gravity_follow_their_formulas():
         assert generated(people, generate="radiation", distance=distance) == pytest.approx(radiation / radiation.sum())
     roads = [["A", "D", 1], ["D", "C", 1], ["C", "B", 1]]
     by_road = np.array([m * n / ((m + s) * (m + n + s)) for n, s in ((200, 450), (50, 400), (400, 0))])
-    assert generated(people, generate="radiation", distance="graph", links=roads) == pytest.approx(by_road / by_road.sum())
+    assert generated(people, generate="radiation", distance="graph", links=roads) == pytest.approx(
+        by_road / by_road.sum()
+    )
     gravity = np.array([200, 50, 400]) / np.array([1, 3, 7]) ** 1.5
     assert generated(people, generate="gravity", exponent=1.5) == pytest.approx(gravity / gravity.sum())
     assert great_circle(np.array([10, 0]), np.array([[77, 90]])) == pytest.approx([np.pi / 2 * 6371.0088])

@@ -15,7 +15,14 @@ from compare.stats.persistence import mean_lifetime
 
 @pytest.mark.parametrize(
     ("low", "high", "expected"),
-    [(-0.04, 0.049, "agrees"), (0.051, 0.2, "differs"), (-0.3, -0.06, "differs"), (0.01, 0.06, "undecided"), (-0.1, 0.1, "undecided"), (np.nan, np.nan, "undecided")],
+    [
+        (-0.04, 0.049, "agrees"),
+        (0.051, 0.2, "differs"),
+        (-0.3, -0.06, "differs"),
+        (0.01, 0.06, "undecided"),
+        (-0.1, 0.1, "undecided"),
+        (np.nan, np.nan, "undecided"),
+    ],
 )
 def test_a_verdict_is_about_equivalence(low, high, expected):
     assert intervals.verdict(Interval(0, low, high), 0.05) == expected
@@ -54,7 +61,9 @@ def test_peak_time_is_free_of_the_output_grid():
     scenario = make(beta=1, gamma=1, days=10, every=3)
     times, people = np.array([0, 3, 6, 9, 10]), np.zeros((1, 5, 1, 3))
     people[0, :, 0, 1] = 100 - (times - 8.2) ** 2
-    found = plain_measure(scenario, PEAK, PEAK_TIME)({"people": people, "incidence": people[..., :2]})["outcomes"][0, :, -1]
+    found = plain_measure(scenario, PEAK, PEAK_TIME)({"people": people, "incidence": people[..., :2]})["outcomes"][
+        0, :, -1
+    ]
     assert found == pytest.approx([100 - 0.64, 8.2])
 
 

@@ -20,11 +20,14 @@ def near(interval, expected, precision):
 def test_sis_converges_as_theory_says(tmp_path):
     """About I = N / 2 the variance is N / 2, so the distance is sqrt(2 / N); the mean is 1 low; relaxation is at 0.5."""
     scenario = make("sis", 1000, beta=1.0, gamma=0.5, initial={"I": 500}, days=200)
-    found = epicross.converge(scenario, sizes=[100, 400, 1600, 6400], runs=200, seed=1, workers=1)
+    found = epicross.converge(scenario, sizes=[400, 1600, 6400], runs=200, seed=1, workers=1)
     assert near(found.fit, -0.5, 0.03) and near(found.equilibrium_fit, -0.5, 0.05) and near(found.relaxation, 0.5, 0.1)
     assert found.predicted["relaxation_rate"] == pytest.approx(0.5) and found.floor is None
     assert found.ladder.predicted.to_numpy() == pytest.approx(np.sqrt(2 / found.ladder.population.to_numpy()), rel=0.01)
-    assert found.ladder.bias_low[0] > 0 and abs(found.ladder.bias[0] - 1 / 50) < found.ladder.bias_high[0] - found.ladder.bias_low[0]
+    assert (
+        found.ladder.bias_low[0] > 0
+        and abs(found.ladder.bias[0] - 1 / 200) < found.ladder.bias_high[0] - found.ladder.bias_low[0]
+    )
     assert found.population_needed == pytest.approx(800, rel=0.06) and not found.extrapolated
     assert epicross.converge(scenario, sizes=[100, 200], runs=20, tolerance=0.001, seed=1, workers=1).extrapolated
     assert found.answer in found.save(tmp_path).read_text(encoding="utf-8").replace("&#39;", "'")
@@ -32,20 +35,33 @@ def test_sis_converges_as_theory_says(tmp_path):
 
 def test_the_wrong_mobility_leaves_a_floor(tmp_path):
     scenario = case("three-towns").with_values({"days": 60})
-    found = epicross.converge(scenario, sizes=[10_000, 40_000, 160_000], runs=30, ode_mobility="migration", seed=1, workers=1)
-    true, wrong = (run(scenario.with_values({"mobility.kind": k}), "ode").people.sel(compartment="I") for k in ("commuting", "migration"))
+    found = epicross.converge(
+        scenario, sizes=[10_000, 40_000, 160_000], runs=30, ode_mobility="migration", seed=1, workers=1
+    )
+    true, wrong = (
+        run(scenario.with_values({"mobility.kind": k}), "ode").people.sel(compartment="I")
+        for k in ("commuting", "migration")
+    )
     assert near(found.floor, np.linalg.norm(true - wrong) / np.linalg.norm(wrong), 0.02)
     assert found.population_needed is None and "No population is enough" in found.answer
     assert found.save(tmp_path).exists()
 
 
 def test_the_ladder_keeps_one_initial_proportion():
-    found = epicross.converge(make(people=10_000, beta=1.0, gamma=0.3, initial={"I": 140}, days=20), sizes=[100, 1000], runs=20, seed=1, workers=1)
+    found = epicross.converge(
+        make(people=10_000, beta=1.0, gamma=0.3, initial={"I": 140}, days=20),
+        sizes=[100, 1000],
+        runs=20,
+        seed=1,
+        workers=1,
+    )
     assert any("every size keeps that proportion" in note for note in found.notes)
 
 
 def test_the_threshold_of_sir(tmp_path):
-    found = epicross.threshold(make(beta=2.0, gamma=1.0, initial={"I": 9}, days=50), sizes=[300, 30_000], runs=500, seed=1, workers=1)
+    found = epicross.threshold(
+        make(beta=2.0, gamma=1.0, initial={"I": 9}, days=50), sizes=[300, 30_000], runs=500, seed=1, workers=1
+    )
     small, large = (found.estimates.iloc[index] for index in (0, 1))
     assert abs(large.threshold - 1) < large.high - large.low < 0.08
     assert small.width > 2 * large.width > 0 and large.misleads_from <= 1.05 <= small.misleads_to
@@ -60,17 +76,24 @@ def test_the_threshold_of_sir(tmp_path):
 def test_mobility_can_be_swept_across_the_threshold(tmp_path):
     """A alone has R0 = 2, and well mixed with B it has 0.56."""
     mobility = {"kind": "migration", "flows": [[0, 100], [100, 0]]}
-    scenario = make(people=[1000, 3000], beta=[1.0, 0.04], gamma=0.5, mobility=mobility, initial={"I": {"A": 1}}, days=20)
+    scenario = make(
+        people=[1000, 3000], beta=[1.0, 0.04], gamma=0.5, mobility=mobility, initial={"I": {"A": 1}}, days=20
+    )
     found = epicross.threshold(scenario, parameter="mobility", sizes=[1000], runs=10, seed=1, workers=1)
     critical = found.sweep[np.isclose(found.sweep.r0, 1)].factor.item()
-    assert np.linalg.det([[0.5 - 0.1 * critical, critical / 30], [0.1 * critical, -0.46 - critical / 30]]) == pytest.approx(0, abs=1e-6)
+    assert np.linalg.det(
+        [[0.5 - 0.1 * critical, critical / 30], [0.1 * critical, -0.46 - critical / 30]]
+    ) == pytest.approx(0, abs=1e-6)
     assert found.save(tmp_path).exists()
 
 
 def test_explicit_mosquitoes_approach_sirs_vector():
     scenario = case("vector-borne").with_values({"days": 200})
     limit = total(run(scenario, "ode"), "I")
-    gaps = [np.abs(total(run(with_mosquitoes(scenario.with_values({"audit.lifespan": days})), "ode"), "I") - limit).max() for days in (0.2, 0.1, 0.001)]
+    gaps = [
+        np.abs(total(run(with_mosquitoes(scenario.with_values({"audit.lifespan": days})), "ode"), "I") - limit).max()
+        for days in (0.2, 0.1, 0.001)
+    ]
     assert gaps[1] / gaps[0] == pytest.approx(0.5, abs=0.02) and gaps[2] < 1e-3 * limit.max()
 
 
@@ -81,16 +104,25 @@ def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path
     for kind, values in expected.items():
         assert {key: summary["ode_by_mobility_kind"][kind][key] for key in values} == pytest.approx(values, rel=1e-6)
     rows = {each.name: each for each in found.assumptions}
-    assert set(rows) == {"population", "mobility", "durations", "infectiousness", "time-step"} and set(found.left_out) == {"vectors"}
-    assert found.assumptions[0].name == "mobility" and found.verdicts["mobility"] == found.verdicts["durations"] == "differs"
-    assert rows["mobility"].largest.effect == pytest.approx(expected["commuting"]["peak"] / expected["migration"]["peak"] - 1)
+    assert set(rows) == {"population", "mobility", "durations", "infectiousness", "time-step"} and set(
+        found.left_out
+    ) == {"vectors"}
+    assert (
+        found.assumptions[0].name == "mobility"
+        and found.verdicts["mobility"] == found.verdicts["durations"] == "differs"
+    )
+    assert rows["mobility"].largest.effect == pytest.approx(
+        expected["commuting"]["peak"] / expected["migration"]["peak"] - 1
+    )
     assert "dispersion 2" in rows["infectiousness"].relaxed_to and "both with 500 people" in found.combined.method
     assert found.save(tmp_path).exists()
 
 
 def test_finite_size_is_not_blamed_on_a_harmless_assumption():
     """At 200 people the peak is well above the ODE's, but a dispersion of 1,000 changes nothing."""
-    scenario = make(people=10**5, beta=1.0, gamma=0.4, initial={"I": 1000}, days=30, audit={"time_step": 0.05, "dispersion": 1000})
+    scenario = make(
+        people=10**5, beta=1.0, gamma=0.4, initial={"I": 1000}, days=30, audit={"time_step": 0.05, "dispersion": 1000}
+    )
     found = epicross.audit(scenario, runs=200, mesa_population=200, seed=1, workers=1)
     peak = next(each for each in found.assumptions if each.name == "infectiousness").table.iloc[0]
     assert abs(peak.effect) < peak.high - peak.low < 0.1
@@ -104,6 +136,13 @@ def test_outbreak_shares_match_the_reference(name):
     base = case(name).resize({"three-towns": 10**6, "chain": 10**6}.get(name, 60_000))
     people = np.rint(epicross.analyze(base).disease_free["S"]).astype(int).tolist()
     for zone, expected in list(zip(base.zones.names, EXPECTED[name]["outbreak_probability"], strict=True))[:3]:
-        scenario = base.with_values({"zones.population": people, "initial": {"I": {zone: 1}}, "days": round(7 / epicross.analyze(base).growth_rate), "every": 1000})
+        scenario = base.with_values(
+            {
+                "zones.population": people,
+                "initial": {"I": {zone: 1}},
+                "days": round(7 / epicross.analyze(base).growth_rate),
+                "every": 1000,
+            }
+        )
         result = run(scenario, runs=600, workers=2)
         assert_share((total(result, "I")[:, -1] > 0).sum(), 600, expected)

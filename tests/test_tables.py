@@ -46,7 +46,9 @@ def workbook(text):
     book.active.append(["A title"])
     book.active.append([])
     for line in text.splitlines():
-        book.active.append([None, *(int(cell) if cell.isdigit() and cell[0] != "0" else cell for cell in line.split(","))])
+        book.active.append(
+            [None, *(int(cell) if cell.isdigit() and cell[0] != "0" else cell for cell in line.split(","))]
+        )
     book.save(buffer)
     return buffer.getvalue()
 
@@ -68,9 +70,13 @@ SAVED = {
     "semicolons": lambda t: "sep=;\n" + t.replace(",", ";"),
     "spaces": lambda t: t.replace("São João", '"São João"').replace(",", "   "),
     "padded": lambda t: t.replace(",", " , ").replace("\n", ",,\n\n"),
-    "title and footer": lambda t: "Table 3, 2015\nPeople by zone\n\n" + t + "\nSource: a census, 2015\nAll rights are reserved by us\n",
+    "title and footer": lambda t: (
+        "Table 3, 2015\nPeople by zone\n\n" + t + "\nSource: a census, 2015\nAll rights are reserved by us\n"
+    ),
     "no header": lambda t: t.split("\n", 1)[1],
-    "synonyms": lambda t: t.replace("zone,population", "GEOID,Total Pop").replace("origin,destination,flow", "FROM,To,Commuters"),
+    "synonyms": lambda t: t.replace("zone,population", "GEOID,Total Pop").replace(
+        "origin,destination,flow", "FROM,To,Commuters"
+    ),
     "reversed": lambda t: "\n".join([t.splitlines()[0], *t.splitlines()[:0:-1]]),
     "index": lambda t: "".join(f"{n - 1 if n else ''},{line}\n" for n, line in enumerate(t.splitlines())),
     "thousands by spaces": lambda t: grouped(t, "\u202f"),
@@ -101,13 +107,19 @@ def test_layouts_of_flows(load, flows):
 
 
 def test_all_that_was_not_taken_at_face_value_is_counted_in_one_notice(load):
-    flows = FLOWS.replace("1200", "1000") + "1001,NA,200\nNA,São João,-999\n01001,São João,*\nSão João,NA,..\nNA,Abroad,7\nTotal,Total,1\n"
+    flows = (
+        FLOWS.replace("1200", "1000")
+        + "1001,NA,200\nNA,São João,-999\n01001,São João,*\nSão João,NA,..\nNA,Abroad,7\nTotal,Total,1\n"
+    )
     scenario = load(flows=flows, outside="drop")
     assert_clean(scenario)
     (notice,) = scenario.notices
     for part in ("1 repeated pair", "3 suppressed", "1 total row", "1 flow(s), 7 in all", "leading zeros"):
         assert part in notice
-    assert notice in epicross.cross_validate(scenario.with_values({"days": 1}), engines=["gillespie"], runs=2).summary["notes"]
+    assert (
+        notice
+        in epicross.cross_validate(scenario.with_values({"days": 1}), engines=["gillespie"], runs=2).summary["notes"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +136,10 @@ def test_all_that_was_not_taken_at_face_value_is_counted_in_one_notice(load):
         ({"zones": ZONES + "X,\n"}, r"line 5: 'population' is missing"),
         ({"zones": ZONES + "001001,4\n", "flows": FLOWS.replace("01001", "1001")}, r"not among the zones: '1001'"),
         ({"flows": "from,to,n\n01001,São João,45000\n"}, r"transpose = true"),
-        ({"flows": "0.9 0.5 0.3\n0.1 0.5 0\n0 0 0.7\n", "key": "matrix"}, r"columns, not its rows, add up to 1.*transpose = true"),
+        (
+            {"flows": "0.9 0.5 0.3\n0.1 0.5 0\n0 0 0.7\n", "key": "matrix"},
+            r"columns, not its rows, add up to 1.*transpose = true",
+        ),
         ({"flows": "0 1\n1 0\n"}, r"2 rows and 2 columns for 3 zones"),
         ({"zones": ""}, r"empty"),
         ({"zones": b"\xd0\xcf\x11\xe0"}, r"old or encrypted Excel"),
@@ -141,7 +156,12 @@ def test_keys_settle_what_was_ambiguous(load):
     ages = "code,Age 0-17,Age 18+,area\n01001,2000,10000,1\nNA,500,5000,2\nSão João,300000,1000000,3\n"
     for population in ("Age*", ["Age 0-17", 3]):
         assert_clean(load(ages, zone_keys={"columns": {"population": population}}))
-    assert load("zone,population\nМосква,9\nКазань,9\n".encode("cp1251"), "0 1\n1 0\n", {"encoding": "cp1251"}).zones.names[0] == "Москва"
+    assert (
+        load(
+            "zone,population\nМосква,9\nКазань,9\n".encode("cp1251"), "0 1\n1 0\n", {"encoding": "cp1251"}
+        ).zones.names[0]
+        == "Москва"
+    )
 
 
 def test_rounded_shares_are_normalised_on_request(load):
@@ -180,7 +200,11 @@ def test_size_limits_hold_after_unpacking(load, monkeypatch):
 def test_spellings_of_dates(tmp_path, dates):
     (tmp_path / "c").write_text(f"Date,Cases\n{dates[1]},7\n{dates[0]},4\n", encoding="utf-8")
     cases = read_cases(tmp_path / "c", None, SeriesReading())
-    assert (cases.start.isoformat(), cases.days.tolist(), cases.counts.tolist()) == ("2020-03-12T00:00:00", [0, 1], [4, 7])
+    assert (cases.start.isoformat(), cases.days.tolist(), cases.counts.tolist()) == (
+        "2020-03-12T00:00:00",
+        [0, 1],
+        [4, 7],
+    )
 
 
 def test_ambiguous_dates_need_the_key(tmp_path):
@@ -195,9 +219,37 @@ def test_cases_with_dates_across(tmp_path):
     assert read_cases(tmp_path / "c", None, SeriesReading()).counts.tolist() == [1, 7, 12]
 
 
-CELLS = ["zone", "population", "from", "to", "time", "date", "I", "run", "A", "B", "NA", "Total", "", "0", "1", "1.234", "1,5", "-999", "1e999", "-3", '"', "3/4/20", "#", "²"]
+CELLS = [
+    "zone",
+    "population",
+    "from",
+    "to",
+    "time",
+    "date",
+    "I",
+    "run",
+    "A",
+    "B",
+    "NA",
+    "Total",
+    "",
+    "0",
+    "1",
+    "1.234",
+    "1,5",
+    "-999",
+    "1e999",
+    "-3",
+    '"',
+    "3/4/20",
+    "#",
+    "²",
+]
 ROWS = st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=6)
-FILES = st.one_of(st.binary(max_size=60), st.builds(lambda rows, mark: "\n".join(map(mark.join, rows)).encode(), ROWS, st.sampled_from(",;\t ")))
+FILES = st.one_of(
+    st.binary(max_size=60),
+    st.builds(lambda rows, mark: "\n".join(map(mark.join, rows)).encode(), ROWS, st.sampled_from(",;\t ")),
+)
 
 
 @settings(max_examples=700)

@@ -43,4 +43,6 @@ def test_the_bias_falls_with_the_error_parameter():
 
 
 def test_compare_judges_it():
-    assert epicross.cross_validate(case("three-towns").resize(10**7), engines=["tau"], runs=20, seed=1).verdicts == {"tau": "agrees"}
+    assert epicross.cross_validate(case("three-towns").resize(10**7), engines=["tau"], runs=20, seed=1).verdicts == {
+        "tau": "agrees"
+    }

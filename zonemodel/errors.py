@@ -29,9 +29,9 @@ def nearest(name: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the closest known one, or else the choices."""
     options = list(known)
     folded = {option.casefold(): option for option in options}
-    close = get_close_matches(name.casefold()[:200], folded, n=1)
+    close = get_close_matches(name.casefold()[:200], folded, n=2)
     if close:
-        return f"Did you mean {quoted(folded[close[0]])}?"
+        return f"Did you mean {' or '.join(quoted(folded[key]) for key in close)}?"
     return f"Choose from {listing(options, 12)}." if options else "There are none to choose from."
 
 

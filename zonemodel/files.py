@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import psutil
+
 from zonemodel.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ _FORMULA = re.compile(r"[=@\t\r]|[-+](?![0-9.]+$)")
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path, which takes the place of `path` if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.stem[:100]}.{uuid.uuid4().hex[:8]}.tmp{path.suffix}")
+    temporary = path.with_name(f".{path.stem[:100]}.epicross-{os.getpid()}-{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         yield temporary
         os.replace(temporary, path)
@@ -29,11 +31,20 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def clear_leftovers(folder: Path) -> None:
+    """Remove the temporary files of commands that were killed."""
+    for path in folder.glob(".*.epicross-*"):
+        if (found := re.search(r"\.epicross-(\d+)-[0-9a-f]{8}\b", path.name)) and not psutil.pid_exists(int(found[1])):
+            path.unlink(missing_ok=True)
+
+
 def check_writable(folder: Path) -> Path:
     """Refuse, before any work is done, a folder that could not be made or written to. Returns its nearest part that exists."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"cannot write to {folder}: {existing} is {'read-only' if existing.is_dir() else 'a file'}. Choose another place.")
+        raise InputError(
+            f"cannot write to {folder}: {existing} is {'read-only' if existing.is_dir() else 'a file'}. Choose another place."
+        )
     return existing
 
 
@@ -48,6 +59,10 @@ def as_text(cell: Any) -> Any:
 
 
 def write_table(path: Path, table: "pd.DataFrame") -> None:
-    safe = table.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(as_text)) if len(table) else table
+    safe = (
+        table.apply(lambda column: column if column.dtype.kind in "biuf" else column.map(as_text))
+        if len(table)
+        else table
+    )
     with replacing(path) as temporary:
         safe.rename(columns=as_text).to_csv(temporary, index=False, quoting=csv.QUOTE_MINIMAL, lineterminator="\n")

@@ -21,4 +21,6 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     """Refuse work that would need more memory than this machine has free."""
     free = psutil.virtual_memory().available
     if needed > 0.8 * free:
-        raise InputError(f"{what} needs about {needed / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB is free. {remedy}")
+        raise InputError(
+            f"{what} needs about {needed / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB is free. {remedy}"
+        )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from zonemodel.errors import InputError
-from zonemodel.files import as_text, check_writable, replacing
+from zonemodel.files import as_text, check_writable, clear_leftovers, replacing
 from zonemodel.limits import require_memory
 from zonemodel.scenario import Scenario, from_dict
 from zonemodel.timeline import output_times
@@ -81,6 +81,7 @@ def check_destination(path: Path, scenario: Scenario, runs: int) -> None:
 
 def write_runs(path: Path, scenario: Scenario, batches: Iterable[Runs], details: Mapping[str, Any], count: int) -> None:
     """Write `count` runs as they arrive, to NetCDF or CSV."""
+    clear_leftovers(path.parent)
     with replacing(path) as temporary:
         if path.suffix.lower() == ".csv":
             _write_csv(temporary, scenario, batches)
@@ -88,7 +89,9 @@ def write_runs(path: Path, scenario: Scenario, batches: Iterable[Runs], details:
             _write_netcdf(temporary, scenario, batches, details, count)
 
 
-def _write_netcdf(path: Path, scenario: Scenario, batches: Iterable[Runs], details: Mapping[str, Any], count: int) -> None:
+def _write_netcdf(
+    path: Path, scenario: Scenario, batches: Iterable[Runs], details: Mapping[str, Any], count: int
+) -> None:
     import h5netcdf
 
     to_dataset(scenario, {}, details, count).to_netcdf(path, engine="h5netcdf")
@@ -124,7 +127,9 @@ def open_result(path: str | PathLike[str]) -> "xr.Dataset":
     try:
         result = xr.open_dataset(path, engine="h5netcdf")
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot open {path} as a saved result ({error}). Give a .nc file from `epicross run`.") from None
+        raise InputError(
+            f"cannot open {path} as a saved result ({error}). Give a .nc file from `epicross run`."
+        ) from None
     version = result.attrs.get("format_version")
     if version is None or version > RESULT_FORMAT:
         result.close()

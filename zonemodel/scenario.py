@@ -105,9 +105,13 @@ class Scenario:
         if "mobility.hours" in rest and self.mobility.per_traveller() != 1:
             raise InputError("mobility.hours has already gone into the shares of time. Change it in the scenario file.")
         for key, value in rest.items():
-            path = ["parameters", key] if key in used else ["run", key] if key in ("days", "every") else key.split(".", 2)
+            path = (
+                ["parameters", key] if key in used else ["run", key] if key in ("days", "every") else key.split(".", 2)
+            )
             if path[0] not in ScenarioTable.model_fields or (path[0] == "parameters" and path[-1] not in used):
-                raise InputError(f"cannot set {quoted(key)}: the model does not use it. {nearest(path[-1], [*used, 'days'])}")
+                raise InputError(
+                    f"cannot set {quoted(key)}: the model does not use it. {nearest(path[-1], [*used, 'days'])}"
+                )
             table = written
             for step in path[:-1]:
                 table = table.setdefault(step, {})
@@ -165,7 +169,9 @@ class Scenario:
                 data |= dict(zip(("lon", "lat"), self.zones.coordinates[zone].tolist(), strict=True))
             graph.add_nodes_from([(name, data | {"population": int(self.zones.population[zone])})])
         weights = mobility.weights(self.parameters)
-        for origin, destination, weight, flow in zip(mobility.origin, mobility.destination, weights, flows(self), strict=True):
+        for origin, destination, weight, flow in zip(
+            mobility.origin, mobility.destination, weights, flows(self), strict=True
+        ):
             graph.add_edge(names[origin], names[destination], weight=float(weight), flow=float(flow))
         return graph
 
@@ -230,7 +236,9 @@ def _announced(scenario: Scenario) -> Scenario:
 def flows(scenario: Scenario) -> np.ndarray:
     """People a day on each edge, at the starting population."""
     mobility = scenario.mobility
-    people = mobility.weights(scenario.parameters) / mobility.per_traveller() * scenario.zones.population[mobility.origin]
+    people = (
+        mobility.weights(scenario.parameters) / mobility.per_traveller() * scenario.zones.population[mobility.origin]
+    )
     return np.round(people, 6)
 
 

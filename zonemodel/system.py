@@ -92,7 +92,10 @@ class System:
 
     def reported(self, people: np.ndarray, incidence: np.ndarray) -> dict[str, np.ndarray]:
         """An engine's result in the scenario's own compartments and transitions."""
-        return {"people": self.merge_stages(people), "incidence": incidence[..., : len(self.scenario.model.transitions)]}
+        return {
+            "people": self.merge_stages(people),
+            "incidence": incidence[..., : len(self.scenario.model.transitions)],
+        }
 
     def bad_rate(self, transition: int, zone: int, day: float, value: float) -> InputError:
         problem = f"negative ({value:.4g})" if -HUGE < value < 0 else "infinite or undefined"
@@ -115,7 +118,9 @@ def build_system(scenario: "Scenario", *, stages: bool = True, loads: bool = Fal
         steps = [replace(s, rate=_loaded(s.rate, model)) if i in model.infections else s for i, s in enumerate(steps)]
     if len(scenario.mobility) and scenario.mobility.kind in TIME_SHARING:
         steps = [replace(step, rate=_located(step, scenario.mobility.kind)) for step in steps]
-    lengths = [(scenario.durations[n].stages or 1) if stages and n in scenario.durations else 1 for n in model.compartments]
+    lengths = [
+        (scenario.durations[n].stages or 1) if stages and n in scenario.durations else 1 for n in model.compartments
+    ]
     model, compartment_of = _staged(replace(model, transitions=tuple(steps)), lengths)
     days = {day for change in scenario.changes for day in (change.day, change.until) if day < scenario.days}
     limits.require_memory(
@@ -175,7 +180,10 @@ def _staged(model: Model, lengths: list[int]) -> tuple[Model, np.ndarray]:
             steps.append(replace(step, source=first[step.source], target=first[step.target], rate=rewritten(step.rate)))
             continue
         stages = range(first[step.source], first[step.source] + count)
-        chain = [replace(step, source=j, target=j + 1, rate=Node("mul", (number(count), rewritten(step.rate, j)))) for j in stages]
+        chain = [
+            replace(step, source=j, target=j + 1, rate=Node("mul", (number(count), rewritten(step.rate, j))))
+            for j in stages
+        ]
         steps.append(replace(chain[-1], target=first[step.target]))
         within += chain[:-1]
     staged = replace(
@@ -241,7 +249,10 @@ def _check_travel(system: System, epoch: Epoch) -> None:
             )
         away, what = np.bincount(mobility.origin, mobility.weights(scenario.parameters), system.zones), "residents"
     else:
-        away, what = np.max([np.bincount(mobility.origin, w, system.zones) for w in system.edge_weights(epoch).T], axis=0), "time"
+        away, what = (
+            np.max([np.bincount(mobility.origin, w, system.zones) for w in system.edge_weights(epoch).T], axis=0),
+            "time",
+        )
     if away.max() > 1 + 1e-6:
         raise InputError(
             f"mobility: under {system.kind}, zone {quoted(scenario.zones.names[int(away.argmax())])} would send away "
@@ -251,7 +262,9 @@ def _check_travel(system: System, epoch: Epoch) -> None:
 
 def require_exponential(scenario: "Scenario", who: str, *, allow_dispersion: bool = False) -> None:
     """Refuse the options that only individual agents can honour."""
-    options = [f"the {duration} duration of {name}" for name, duration in scenario.durations.items() if not duration.stages]
+    options = [
+        f"the {duration} duration of {name}" for name, duration in scenario.durations.items() if not duration.stages
+    ]
     options += ["individual infectiousness"] * bool(scenario.dispersion and not allow_dispersion)
     options += ["run.time_step"] * bool(scenario.time_step)
     if options:

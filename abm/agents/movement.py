@@ -101,8 +101,12 @@ class Commuting(Staying):
                 due[place[group]][1].append(float(shares[group]))
 
     def begin_epoch(self, epoch: Epoch) -> None:
-        chances = self.system.chance(epoch)[np.array(self.used[len(self.model.zones) :], dtype=int) - len(self.model.zones)]
-        self.hesitant = [(c, p) for c, p in zip(self.commuters, chances.tolist(), strict=True) if self.asks or min(p) < 1]
+        chances = self.system.chance(epoch)[
+            np.array(self.used[len(self.model.zones) :], dtype=int) - len(self.model.zones)
+        ]
+        self.hesitant = [
+            (c, p) for c, p in zip(self.commuters, chances.tolist(), strict=True) if self.asks or min(p) < 1
+        ]
 
     def cradle(self, zone: Zone) -> Cohort:
         return self.model.random.choices(*self.due[self.away][zone.coordinate])[0]
@@ -164,7 +168,9 @@ class Migrating(Staying):
     def begin_epoch(self, epoch: Epoch) -> None:
         mobility, zones = self.system.scenario.mobility, self.model.zones
         self.routes: list[tuple[list[Cohort], list[float]]] = [([], []) for _ in zones]
-        for origin, destination, weight in zip(mobility.origin, mobility.destination, epoch.weight.tolist(), strict=True):
+        for origin, destination, weight in zip(
+            mobility.origin, mobility.destination, epoch.weight.tolist(), strict=True
+        ):
             if weight > 0:
                 self.routes[origin][0].append(self.cohorts[destination])
                 self.routes[origin][1].append(weight)
@@ -272,4 +278,6 @@ def movement_for(model: "EpidemicModel") -> Staying:
     system = model.plan.system
     if not len(system.scenario.mobility):
         return Staying(model)
-    return (Commuting if system.kind == "commuting" else TimeSharing if system.kind in TIME_SHARING else Migrating)(model)
+    return (Commuting if system.kind == "commuting" else TimeSharing if system.kind in TIME_SHARING else Migrating)(
+        model
+    )

@@ -41,7 +41,9 @@ class Plan:
         self.graph = nx.DiGraph()
         self.graph.add_nodes_from(range(system.zones))
         used = system.groups.size[system.zones :] > 0 if system.kind == "commuting" else slice(None)
-        self.graph.add_edges_from(zip(scenario.mobility.origin[used].tolist(), scenario.mobility.destination[used].tolist(), strict=True))
+        self.graph.add_edges_from(
+            zip(scenario.mobility.origin[used].tolist(), scenario.mobility.destination[used].tolist(), strict=True)
+        )
 
 
 def threshold_sampler(duration: Duration | None, random: Random) -> Callable[[], float]:

@@ -110,7 +110,11 @@ def _commuters(system: System) -> Commuters:
     size[len(kept) :] = 0
     by_day = np.concatenate([groups.work[kept], home[len(kept) :]])
     births = np.zeros((2, len(slots)))
-    children, root, inner = [(0, 0)] * len(slots), np.zeros((2, zones), dtype=np.uint32), np.zeros((2, 2), dtype=np.int64)
+    children, root, inner = (
+        [(0, 0)] * len(slots),
+        np.zeros((2, zones), dtype=np.uint32),
+        np.zeros((2, 2), dtype=np.int64),
+    )
     for phase, place, due in ((NIGHT, home[: len(kept)], groups.home), (DAY, by_day, groups.work)):
         births[phase, : len(kept)] = groups.birth_shares(due, zones)[kept]
         heaps: list[list[tuple[int, int]]] = [[] for _ in range(zones)]

@@ -53,6 +53,9 @@ def one_if(_: Any, condition: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         double = ir.DoubleType()
         value = builder.select(arguments[0], double(1.0), double(0.0))
-        return builder.call(builder.module.declare_intrinsic("llvm.arithmetic.fence", [double], ir.FunctionType(double, [double])), [value])
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.arithmetic.fence", [double], ir.FunctionType(double, [double])),
+            [value],
+        )
 
     return types.float64(types.boolean), emit

@@ -6,7 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from compare.plots.graph import draw_graph
-from compare.plots.style import ENGINE_COLOURS, GREY, VERDICT_COLOURS, VERDICT_MARKERS, counts, drawing, legend, literal, percents
+from compare.plots.style import (
+    ENGINE_COLOURS,
+    GREY,
+    VERDICT_COLOURS,
+    VERDICT_MARKERS,
+    counts,
+    drawing,
+    legend,
+    literal,
+    percents,
+)
 from compare.stats.judgement import arrivals
 from compare.stats.outcomes import ATTACK, ENDEMIC, PEAK_TIME
 from compare.studies.comparison import Comparison, Ensemble
@@ -24,7 +34,12 @@ def _outcome(ensemble: Ensemble, outcome: str | None) -> str:
 
 
 def curves(
-    comparison: Comparison, ax: Axes | None = None, *, engine: str | None = None, zone: str | None = None, compartment: str | None = None
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    engine: str | None = None,
+    zone: str | None = None,
+    compartment: str | None = None,
 ) -> Axes:
     """The ODE over the band of the runs: total prevalence, that of one of the largest zones, or a compartment's total."""
     each, scenario = _ensemble(comparison, engine), comparison.scenario
@@ -32,16 +47,29 @@ def curves(
     compartment = compartment or (None if scenario.model.infected else scenario.model.compartments[0])
     watched = [scenario.zones.names[index] for index in tally.measure.watched]
     if zone is not None and (zone not in watched or compartment):
-        raise InputError(f"by zone, only the prevalence of {listing(watched) or 'no zone'} is kept. Use `simulate` for more.")
+        raise InputError(
+            f"by zone, only the prevalence of {listing(watched) or 'no zone'} is kept. Use `simulate` for more."
+        )
     key, column, variance = "curves", watched.index(zone) if zone else -1, None
     if compartment:
-        key, column = "totals", scenario.model.compartments.index(choice(compartment, scenario.model.compartments, "compartment"))
+        key, column = (
+            "totals",
+            scenario.model.compartments.index(choice(compartment, scenario.model.compartments, "compartment")),
+        )
     if not isinstance(predicted, str) and each.reference.is_limit:
         by_compartment = predicted.people[:, 0, column] if compartment and len(scenario.zones) == 1 else None
-        variance = by_compartment if compartment else predicted.prevalence[:, tally.measure.watched[column] if zone else -1]
+        variance = (
+            by_compartment if compartment else predicted.prevalence[:, tally.measure.watched[column] if zone else -1]
+        )
     runs, ode, colour = tally.typical(key)[:, :, column], tally.reference[key][:, column], ENGINE_COLOURS[each.engine]
     everyone = len(runs) == len(tally[key])
-    among = "all runs" if everyone else "survivors" if ENDEMIC in tally.measure.names and len(tally.sample(ENDEMIC)) else "major outbreaks"
+    among = (
+        "all runs"
+        if everyone
+        else "survivors"
+        if ENDEMIC in tally.measure.names and len(tally.sample(ENDEMIC))
+        else "major outbreaks"
+    )
     with drawing(ax) as ax:
         low, lower, median, upper, high = np.quantile(runs, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
         ax.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0, label=f"95% and 50% of {among}")
@@ -54,30 +82,49 @@ def curves(
         shown = max(np.nanmax([high, ode]), 1e-9)
         if variance is not None:
             for sign, label in ((1, "95% by linear noise"), (-1, None)):
-                ax.plot(times, np.maximum(ode + sign * 1.96 * np.sqrt(variance), 0), color="black", linestyle=":", linewidth=0.8, label=label)
+                ax.plot(
+                    times,
+                    np.maximum(ode + sign * 1.96 * np.sqrt(variance), 0),
+                    color="black",
+                    linestyle=":",
+                    linewidth=0.8,
+                    label=label,
+                )
             shown = min(max(shown, (ode + 1.96 * np.sqrt(variance)).max()), 1.5 * shown)
         active = times[np.fmax(high, ode) > 0.002 * np.nanmax([high, ode])]
         ax.set_xlim(0, min(times[-1], 1.15 * active[-1]) if len(active) and active[-1] > 0 else times[-1])
         lasts = np.nanmean(np.fmax(high, ode)[times > ax.get_xlim()[1] / 2]) > 0.35 * shown
-        ax.set(xlabel="day", ylabel=literal(compartment or "people infected"), ylim=(0, shown * (1.5 if lasts and not zone else 1.06)))
-        ax.set_title(literal(scenario.zones.label(tally.measure.watched[column])) if zone else each.label, fontsize="medium")
+        ax.set(
+            xlabel="day",
+            ylabel=literal(compartment or "people infected"),
+            ylim=(0, shown * (1.5 if lasts and not zone else 1.06)),
+        )
+        ax.set_title(
+            literal(scenario.zones.label(tally.measure.watched[column])) if zone else each.label, fontsize="medium"
+        )
         ax.yaxis.set_major_formatter(counts())
         if not zone:
             legend(ax, loc="upper right")
     return ax
 
 
-def zone_errors(comparison: Comparison, ax: Axes | None = None, *, engine: str | None = None, outcome: str | None = None) -> Axes:
-    """The zone graph, coloured by how far the runs' mean is from the ODE."""
+def zone_errors(
+    comparison: Comparison, ax: Axes | None = None, *, engine: str | None = None, outcome: str | None = None
+) -> Axes:
+    """The zone graph, coloured by how far the runs' mean is from the ODE, by default in the worst outcome."""
     each, zones = _ensemble(comparison, engine), comparison.scenario.zones
-    name = _outcome(each, outcome)
-    values = each.zones[each.zones.outcome == name].set_index("zone").error.reindex(list(zones.names)).to_numpy(dtype=float)
+    name = _outcome(each, outcome or next(iter(worst_rows(each).outcome), None))
+    values = (
+        each.zones[each.zones.outcome == name].set_index("zone").error.reindex(list(zones.names)).to_numpy(dtype=float)
+    )
     sizes = np.abs(values[np.isfinite(values)])
     limit = max(2 * each.tolerance, float(np.quantile(sizes, 0.95)) if len(sizes) else 0)
     with drawing(ax, (7.0, 4.6)) as ax:
         label = literal(f"error in {outcome_name(name)}", 60)
         worst = np.argsort(-np.nan_to_num(np.abs(values)))[:1]
-        draw_graph(ax, comparison.scenario, np.clip(values, -1e9, 1e9), label, (-limit, limit), percents("+"), worst.tolist())
+        draw_graph(
+            ax, comparison.scenario, np.clip(values, -1e9, 1e9), label, (-limit, limit), percents("+"), worst.tolist()
+        )
     return ax
 
 
@@ -93,7 +140,10 @@ def worst_zones(comparison: Comparison, ax: Axes | None = None, *, engine: str |
     each, zones = _ensemble(comparison, engine), comparison.scenario.zones
     rows = worst_rows(each)
     with drawing(ax, (7.0, 4.2)) as ax:
-        labels = [f"{literal(zones.label(zones.ids.find(r.zone)))}: {literal(outcome_name(r.outcome))}" for r in rows.itertuples()]
+        labels = [
+            f"{literal(zones.label(zones.ids.find(r.zone)))}: {literal(outcome_name(r.outcome))}"
+            for r in rows.itertuples()
+        ]
         draw_intervals(ax, np.arange(len(rows)), rows.error, rows.low, rows.high, rows.verdict, each.tolerance)
         ax.set_yticks(range(len(rows)), labels, fontsize="small")
         ax.set(xlabel="mean of the runs, relative to the ODE", ylim=(max(len(rows), 1) - 0.4, -0.6))
@@ -101,7 +151,9 @@ def worst_zones(comparison: Comparison, ax: Axes | None = None, *, engine: str |
     return ax
 
 
-def draw_intervals(ax: Axes, y: np.ndarray, value: pd.Series, low: pd.Series, high: pd.Series, verdicts: pd.Series, tolerance: float) -> None:
+def draw_intervals(
+    ax: Axes, y: np.ndarray, value: pd.Series, low: pd.Series, high: pd.Series, verdicts: pd.Series, tolerance: float
+) -> None:
     ax.axvspan(-tolerance, tolerance, color="#e8e8e8", linewidth=0, label="tolerance")
     ax.axvline(0, color=GREY, linewidth=0.6)
     for verdict, colour in VERDICT_COLOURS.items():
@@ -111,16 +163,24 @@ def draw_intervals(ax: Axes, y: np.ndarray, value: pd.Series, low: pd.Series, hi
     ax.xaxis.set_major_formatter(percents("+"))
 
 
-def distribution(comparison: Comparison, ax: Axes | None = None, *, engine: str | None = None, outcome: str | None = None) -> Axes:
+def distribution(
+    comparison: Comparison, ax: Axes | None = None, *, engine: str | None = None, outcome: str | None = None
+) -> Axes:
     """An outcome in the runs that count, for every engine that ran at this size."""
     chosen = _ensemble(comparison, engine)
     name = _outcome(chosen, outcome)
-    samples = {each.engine: each.tally.sample(name) for each in comparison.ensembles.values() if each.reference is chosen.reference}
+    samples = {
+        each.engine: each.tally.sample(name)
+        for each in comparison.ensembles.values()
+        if each.reference is chosen.reference
+    }
     samples = {key: values[np.isfinite(values)] for key, values in samples.items()}
     ode = chosen.tally.reference["outcomes"][chosen.reference.measure.names.index(name), -1]
     with drawing(ax) as ax:
         pooled = np.concatenate([*samples.values(), [] if any(map(len, samples.values())) else [0]])
-        edges = np.histogram_bin_edges(pooled, int(np.clip(np.sqrt(2 * min(map(len, samples.values()))), 8, 24))).tolist()
+        edges = np.histogram_bin_edges(
+            pooled, int(np.clip(np.sqrt(2 * min(map(len, samples.values()))), 8, 24))
+        ).tolist()
         for key, values in samples.items():
             if len(values):
                 shares = np.histogram(values, edges)[0] / len(values)
@@ -156,7 +216,14 @@ def arrival_times(comparison: Comparison, ax: Axes | None = None, *, engine: str
     table, colour = arrivals(each.tally, comparison.scenario.zones), ENGINE_COLOURS[each.engine]
     with drawing(ax) as ax:
         ax.vlines(table.ode_arrival, table.arrival_low, table.arrival_high, color=colour, linewidth=0.8, alpha=0.6)
-        ax.plot(table.ode_arrival, table.arrival, "o", color=colour, markersize=5 if len(table) < 100 else 1.5, label="zones")
+        ax.plot(
+            table.ode_arrival,
+            table.arrival,
+            "o",
+            color=colour,
+            markersize=5 if len(table) < 100 else 1.5,
+            label="zones",
+        )
         ax.axline((0, 0), slope=1, color="black", linestyle="--", linewidth=1, label="as the ODE")
         ax.set(xlabel="day on which the ODE reaches one case", ylabel="mean day of the first case")
         legend(ax, loc="upper left")

@@ -58,7 +58,9 @@ def draw_graph(
         segments = np.stack([at[mobility.origin[top]], at[mobility.destination[top]]], axis=1)
         ax.add_collection(LineCollection(list(segments), linewidths=widths, colors="#c4c4c4", zorder=1))
     largest = float(np.clip(4000 / len(zones) ** 0.6, 40, 700))
-    areas = largest * (0.06 + np.sqrt((zones.population if people is None else people) / max(zones.population.max(), 1)))
+    areas = largest * (
+        0.06 + np.sqrt((zones.population if people is None else people) / max(zones.population.max(), 1))
+    )
     order = np.argsort(-areas) if len(zones) <= _LAID_OUT else np.argsort(np.nan_to_num(np.abs(values), nan=-1))
     colours = colormaps["RdBu_r" if limits[0] < 0 else "viridis"].with_extremes(bad="#dddddd")
     dots = ax.scatter(
@@ -68,7 +70,9 @@ def draw_graph(
     for zone in range(len(zones)) if len(zones) <= _ALL_NAMED else named:
         box = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
         offset = (0, float(np.sqrt(areas[zone]) / 2 + 3))
-        ax.annotate(literal(zones.label(zone), 24), at[zone], offset, textcoords="offset points", ha="center", fontsize=8, bbox=box)
+        ax.annotate(
+            literal(zones.label(zone)), at[zone], offset, textcoords="offset points", ha="center", fontsize=8, bbox=box
+        )
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.14 if len(zones) <= _ALL_NAMED else 0.03)
     ax.set_axis_off()

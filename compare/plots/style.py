@@ -11,13 +11,28 @@ from matplotlib.ticker import FuncFormatter
 
 from compare.words import figure
 
-BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#777777"
+BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+    "#777777",
+)
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
 MARKERS = "os^Dv<"
 ENGINE_COLOURS = {"gillespie": BLUE, "mesa": ORANGE, "tau": GREEN, "supplied": PURPLE}
 VERDICT_COLOURS = {"agrees": BLUE, "differs": VERMILION, "undecided": GREY}
 VERDICT_MARKERS = {"agrees": "o", "differs": "D", "undecided": "s"}
-_FALLBACKS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "WenQuanYi Zen Hei", "Arial Unicode MS")
+_FALLBACKS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "PingFang SC",
+    "Microsoft YaHei",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+)
 
 
 @cache
@@ -59,4 +74,6 @@ def counts() -> FuncFormatter:
 
 
 def percents(sign: str = "") -> FuncFormatter:
-    return FuncFormatter(lambda value, _: f"{round(100 * value, 8):{sign if value else ''}g}%".replace("-", "\N{MINUS SIGN}"))
+    return FuncFormatter(
+        lambda value, _: f"{round(100 * value, 8):{sign if value else ''}g}%".replace("-", "\N{MINUS SIGN}")
+    )

@@ -49,21 +49,52 @@ def digest(study: Study) -> Table:
 @digest.register
 def _(study: Comparison) -> Table:
     rows = [
-        [each.label, outcome_name(r.outcome), amount(r.outcome, r.ode), amount(r.outcome, r.mean), spanned(r, "error"), r.verdict]
+        [
+            each.label,
+            outcome_name(r.outcome),
+            amount(r.outcome, r.ode),
+            amount(r.outcome, r.mean),
+            spanned(r, "error"),
+            r.verdict,
+        ]
         for each in study.ensembles.values()
         for r in each.judgement.errors.itertuples()
     ]
-    tests = [f"{name.capitalize()} against Gillespie: {'' if t.consistent else 'not '}consistent (p = {t.p_value:.2g})." for name, t in study.tests.items()]
-    return Table(["engine", "outcome", "ODE", "runs", f"error ({study.main.judgement.level:.1%} interval)".replace(".0%", "%"), "verdict"], once(rows), " ".join(tests))
+    tests = [
+        f"{name.capitalize()} against Gillespie: {'' if t.consistent else 'not '}consistent (p = {t.p_value:.2g})."
+        for name, t in study.tests.items()
+    ]
+    return Table(
+        [
+            "engine",
+            "outcome",
+            "ODE",
+            "runs",
+            f"error ({study.main.judgement.level:.1%} interval)".replace(".0%", "%"),
+            "verdict",
+        ],
+        once(rows),
+        " ".join(tests),
+    )
 
 
 @digest.register
 def _(study: Convergence) -> Table:
     rows = [
-        [f"{r.population:,}", f"{r.counted:,} of {r.runs:,}", spanned(r, "distance", write=share), share(r.predicted), figure(r.variance_ratio), share(r.bias) if r.bias_low > 0 else f"below {share(r.bias_high)}"]
+        [
+            f"{r.population:,}",
+            f"{r.counted:,} of {r.runs:,}",
+            spanned(r, "distance", write=share),
+            share(r.predicted),
+            figure(r.variance_ratio),
+            share(r.bias) if r.bias_low > 0 else f"below {share(r.bias_high)}",
+        ]
         for r in study.ladder.itertuples()
     ]
-    return Table(["population", "runs counted", "distance (95% interval)", "predicted", "variance ratio", "bias of the mean"], rows)
+    return Table(
+        ["population", "runs counted", "distance (95% interval)", "predicted", "variance ratio", "bias of the mean"],
+        rows,
+    )
 
 
 @digest.register
@@ -77,23 +108,35 @@ def _(study: Threshold) -> Table:
         ]
         for r in study.estimates.itertuples()
     ]
-    return Table(["population", "threshold in R0 (95% interval)", "the ODE misleads for R0", "predicted: separable from R0"], rows)
+    return Table(
+        ["population", "threshold in R0 (95% interval)", "the ODE misleads for R0", "predicted: separable from R0"],
+        rows,
+    )
 
 
 @digest.register
 def _(study: Audit) -> Table:
-    rows = [[each.name, each.relaxed_to, outcome_name(each.largest.outcome), spanned(each.largest, "effect"), each.verdict] for each in study.rows]
+    rows = [
+        [each.name, each.relaxed_to, outcome_name(each.largest.outcome), spanned(each.largest, "effect"), each.verdict]
+        for each in study.rows
+    ]
     left_out = " ".join(f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in study.left_out.items())
     return Table(["assumption", "relaxed to", "most changed", "by (95% interval)", "verdict"], rows, left_out)
 
 
 @digest.register
 def _(study: Sensitivity) -> Table:
-    rows = [[study.describe(r), *map(figure, (r.value, r.r0_elasticity, r.r0, r.growth_rate))] for r in study.slopes.head(12).itertuples()]
+    rows = [
+        [study.describe(r), *map(figure, (r.value, r.r0_elasticity, r.r0, r.growth_rate))]
+        for r in study.slopes.head(12).itertuples()
+    ]
     return Table(["quantity", "value", "elasticity of R0", "derivative of R0", "of the growth rate"], rows)
 
 
 @digest.register
 def _(study: Fit) -> Table:
-    rows = [[name, figure(value, 4), " to ".join(figure(end, 4) for end in study.intervals[name])] for name, value in study.parameters.items()]
+    rows = [
+        [name, figure(value, 4), " to ".join(figure(end, 4) for end in study.intervals[name])]
+        for name, value in study.parameters.items()
+    ]
     return Table(["parameter", "estimate", "95% interval"], rows)

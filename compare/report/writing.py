@@ -18,7 +18,7 @@ from compare.report.digests import digest
 from compare.report.sections import Picture, sections
 from compare.studies.study import Study
 from zonemodel.errors import choice
-from zonemodel.files import replacing, write_table, write_text
+from zonemodel.files import clear_leftovers, replacing, write_table, write_text
 from zonemodel.scenario import describe
 from zonemodel.version import __version__
 
@@ -29,7 +29,9 @@ _NO_FONT = (
     "No installed font has some characters of this scenario, so the figures that need them are SVG here and in the "
     "folder. For PNG and PDF, install Noto Sans CJK and delete matplotlib's font cache."
 )
-_templates = jinja2.Environment(loader=jinja2.PackageLoader("compare.report", "."), autoescape=True, undefined=jinja2.StrictUndefined)
+_templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("compare.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
+)
 
 
 def check_formats(formats: Sequence[str]) -> list[str]:
@@ -47,7 +49,10 @@ def _render(study: Study, picture: Picture, formats: Sequence[str]) -> tuple[dic
     for name in ["png", *formats, "svg"]:
         if name not in files and (name in formats or name == shown):
             buffer = io.BytesIO()
-            with warnings.catch_warnings(record=True) as caught, matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "epicross"}):
+            with (
+                warnings.catch_warnings(record=True) as caught,
+                matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "epicross"}),
+            ):
                 warnings.simplefilter("always")
                 figure.savefig(buffer, format=name, dpi=150)
             files[name] = buffer.getvalue()
@@ -62,7 +67,11 @@ def _command(study: Study) -> str:
         if isinstance(value, Mapping):
             words += [word for name, item in value.items() for word in (flag, f"{name}={item}")]
         elif value is not None and value is not False and key not in _PYTHON_ONLY:
-            words += [flag] if value is True else [flag, ",".join(map(str, value)) if isinstance(value, list) else str(value)]
+            words += (
+                [flag]
+                if value is True
+                else [flag, ",".join(map(str, value)) if isinstance(value, list) else str(value)]
+            )
     return shlex.join(words)
 
 
@@ -74,7 +83,10 @@ def _page(study: Study, template: str, formats: Sequence[str]) -> tuple[str, dic
         rendered, shown = _render(study, picture, formats)
         files |= {f"{picture.name}.{name}": data for name, data in rendered.items() if name in (*formats, "svg")}
         source = f"data:image/{shown.replace('svg', 'svg+xml')};base64,{base64.b64encode(rendered[shown]).decode()}"
-        images[picture.name] = {"source": source, "width": round(96 * picture.size[0] * min(picture.columns, len(picture.panels)))}
+        images[picture.name] = {
+            "source": source,
+            "width": round(96 * picture.size[0] * min(picture.columns, len(picture.panels))),
+        }
         notes += [_NO_FONT] * (shown == "svg" and _NO_FONT not in notes)
     scenario = study.scenario
     page = _templates.get_template(template).render(
@@ -87,7 +99,10 @@ def _page(study: Study, template: str, formats: Sequence[str]) -> tuple[str, dic
         images=images,
         command=_command(study),
         in_python=[f"{key}={study.settings[key]}" for key in _PYTHON_ONLY if study.settings.get(key)],
-        parameters={k: f"{v[0]:g}" if (v == v[0]).all() else f"{v.min():g} to {v.max():g} by zone" for k, v in scenario.parameters.items()},
+        parameters={
+            k: f"{v[0]:g}" if (v == v[0]).all() else f"{v.min():g} to {v.max():g} by zone"
+            for k, v in scenario.parameters.items()
+        },
         version=__version__,
     )
     return page, files
@@ -101,6 +116,7 @@ def fragment(study: Study) -> str:
 def save(study: Study, folder: Path, formats: Sequence[str]) -> Path:
     """The numbers go first, so that a fault in a figure cannot lose them. Each file is replaced atomically."""
     formats = check_formats(formats)
+    clear_leftovers(folder)
     write_text(folder / "summary.json", json.dumps(study.summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
     write_text(folder / SCENARIO_FILE, tomli_w.dumps(study.scenario.to_dict()))
     for name, table in study.tables.items():

@@ -40,7 +40,9 @@ def compare_laws(first: Tally, second: Tally, zone_names: list[str], seed: int, 
         scores[f"the share of runs that count for the {label}"] = counted[:, index] * 1.0
         for zone, values in zip([*zone_names, None], outcomes[:, index].T, strict=True):
             if not np.isnan(values[: min(first.runs, _MOST_RUNS)]).all():
-                scores[f"the {label}" + f" in {zone}" * (zone is not None)] = ranks = _centred_ranks(values, counted[:, index])
+                scores[f"the {label}" + f" in {zone}" * (zone is not None)] = ranks = _centred_ranks(
+                    values, counted[:, index]
+                )
         scores[f"the spread of the {label}"] = _centred_ranks(np.abs(ranks), counted[:, index])
     return max_test(scores, min(first.runs, _MOST_RUNS), seed, level)
 
@@ -63,7 +65,11 @@ def max_test(scores: dict[str, np.ndarray], first: int, seed: int, level: float)
     observed = np.abs(labels @ matrix)
     rounds = int(np.ceil(min(max(20 / level, 2000), 50_000) / 500))
     as_extreme = sum(
-        np.count_nonzero(np.abs(rng.permuted(np.tile(labels, (500, 1)), axis=1) @ matrix).max(axis=1) >= observed.max() - 1e-9)
+        np.count_nonzero(
+            np.abs(rng.permuted(np.tile(labels, (500, 1)), axis=1) @ matrix).max(axis=1) >= observed.max() - 1e-9
+        )
         for _ in range(rounds)
     )
-    return Consistency((1 + int(as_extreme)) / (1 + 500 * rounds), level, len(scores), list(scores)[int(observed.argmax())])
+    return Consistency(
+        (1 + int(as_extreme)) / (1 + 500 * rounds), level, len(scores), list(scores)[int(observed.argmax())]
+    )

@@ -46,7 +46,9 @@ class Gauge:
 
     def __call__(self, runs: Runs) -> Runs:
         record, followed, times = self.measure(runs), self.follow(runs["people"]), self.measure.times
-        counted = (record["size"][:, -1] > self.measure.cut) & (np.isinf(record["extinction"]) | (ENDEMIC not in self.measure.names))
+        counted = (record["size"][:, -1] > self.measure.cut) & (
+            np.isinf(record["extinction"]) | (ENDEMIC not in self.measure.names)
+        )
         result = {"counted": counted, "gap": (followed - self.follow(self.ode)) / self.norm}
         if self.equilibrium is not None:
             settled = followed[:, late(times) & at_midnight(times)] - self.equilibrium
@@ -54,7 +56,9 @@ class Gauge:
         if slow := self.relaxation:
             mode = np.einsum("rtzc,zc->rt", runs["people"][:, slow.window] - slow.centre, slow.shape)
             early, later = mode[:, : -slow.lag], mode[:, slow.lag :]
-            result["moments"] = np.stack([later * early.conj(), early * early.conj(), early, later], axis=1).mean(axis=2)
+            result["moments"] = np.stack([later * early.conj(), early * early.conj(), early, later], axis=1).mean(
+                axis=2
+            )
         return result
 
 
@@ -106,12 +110,17 @@ def resample(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     replicates = np.array([values[rng.integers(count, size=count)].mean(axis=0) for _ in range(RESAMPLES)])
     stretch = stats.t.isf(0.025, count - 1) / stats.norm.isf(0.025) * np.sqrt(count / (count - 1))
     positive = np.isrealobj(values) and replicates.min() > 0
-    return np.concatenate([[mean], mean * (replicates / mean) ** stretch if positive else mean + (replicates - mean) * stretch])
+    return np.concatenate(
+        [[mean], mean * (replicates / mean) ** stretch if positive else mean + (replicates - mean) * stretch]
+    )
 
 
 def percentile(replicates: np.ndarray) -> Interval:
     """From the estimate followed by its replicates."""
-    return Interval(float(replicates[0]), *np.quantile(replicates[1:], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], method="nearest").tolist())
+    return Interval(
+        float(replicates[0]),
+        *np.quantile(replicates[1:], [(1 - LEVEL) / 2, (1 + LEVEL) / 2], method="nearest").tolist(),
+    )
 
 
 def log_slope(sizes: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:

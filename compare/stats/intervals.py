@@ -71,7 +71,9 @@ def of_ratio(values: np.ndarray, baseline: np.ndarray) -> Interval:
 def relative(estimate: Interval, reference: Any) -> Interval:
     """The error against a reference. Against 0 it is 0 or infinite."""
     with np.errstate(all="ignore"):
-        return Interval(*(np.where(part == reference, 0.0, np.divide(part - reference, np.abs(reference)))[()] for part in estimate))
+        return Interval(
+            *(np.where(part == reference, 0.0, np.divide(part - reference, np.abs(reference)))[()] for part in estimate)
+        )
 
 
 def verdict(error: Interval, tolerance: float) -> Any:

@@ -34,10 +34,25 @@ def judge(tally: Tally, tolerance: float, level: float = LEVEL) -> Judgement:
         reference, estimate = tally.reference["outcomes"][index, -1], intervals.of_mean(sample, level)
         errors.append(intervals.relative(estimate, reference))
         plain = intervals.of_mean(tally["outcomes"][:, index, -1]).value
-        rows.append((name, reference, estimate.value, *errors[-1], intervals.verdict(errors[-1], tolerance), len(sample), among, plain))
-    table = pd.DataFrame(rows, columns=["outcome", "ode", "mean", "error", "low", "high", "verdict", "runs", "among", "plain_mean"])
+        rows.append(
+            (
+                name,
+                reference,
+                estimate.value,
+                *errors[-1],
+                intervals.verdict(errors[-1], tolerance),
+                len(sample),
+                among,
+                plain,
+            )
+        )
+    table = pd.DataFrame(
+        rows, columns=["outcome", "ode", "mean", "error", "low", "high", "verdict", "runs", "among", "plain_mean"]
+    )
     verdict = intervals.overall(table.verdict)
-    return Judgement(verdict, table, intervals.runs_needed(errors, tally.runs, tolerance) if verdict == UNDECIDED else None, level)
+    return Judgement(
+        verdict, table, intervals.runs_needed(errors, tally.runs, tolerance) if verdict == UNDECIDED else None, level
+    )
 
 
 def _among(tally: Tally, name: str) -> str:
@@ -60,12 +75,20 @@ def judge_zones(tally: Tally, zones: Zones, tolerance: float, level: float = LEV
     outcome, zone = np.nonzero(np.isfinite(reference) & (tally.outcomes.count[:, :-1] > 0))
 
     def errors(level: float) -> Interval:
-        return intervals.relative(Interval(*(part[outcome, zone] for part in tally.outcomes.interval(level))), reference[outcome, zone])
+        return intervals.relative(
+            Interval(*(part[outcome, zone] for part in tally.outcomes.interval(level))), reference[outcome, zone]
+        )
 
     error, strict = errors(level), errors(1 - (1 - level) / max(len(zone), 1))
     verdicts = np.array(intervals.verdict(error, tolerance), dtype=object)
-    verdicts[(verdicts == intervals.DIFFERS) & (np.array(intervals.verdict(strict, tolerance)) != intervals.DIFFERS)] = UNDECIDED
-    columns = {"zone": np.array(zones.names, dtype=object)[zone], "residents": zones.population[zone], "outcome": np.array(names)[outcome]}
+    verdicts[
+        (verdicts == intervals.DIFFERS) & (np.array(intervals.verdict(strict, tolerance)) != intervals.DIFFERS)
+    ] = UNDECIDED
+    columns = {
+        "zone": np.array(zones.names, dtype=object)[zone],
+        "residents": zones.population[zone],
+        "outcome": np.array(names)[outcome],
+    }
     columns |= {"ode": reference[outcome, zone], "mean": tally.outcomes.mean[outcome, zone]}
     return pd.DataFrame(columns | dict(zip(("error", "low", "high"), error, strict=True)) | {"verdict": verdicts})
 

@@ -93,7 +93,13 @@ class Measure:
         if people.shape[2] != zones:
             return self._from_totals(runs)
         course = self.course(runs)
-        finals = dict(zip((FINAL + name for name in self.compartments), with_total(people[:, -1].swapaxes(1, 2)).swapaxes(0, 1), strict=True))
+        finals = dict(
+            zip(
+                (FINAL + name for name in self.compartments),
+                with_total(people[:, -1].swapaxes(1, 2)).swapaxes(0, 1),
+                strict=True,
+            )
+        )
         alive = course.prevalence[:, :, -1] > 0
         last = len(self.times) - 1 - alive[:, ::-1].argmax(axis=1)
         gone = (self.times[last] + self.times[np.minimum(last + 1, len(self.times) - 1)]) / 2
@@ -112,13 +118,17 @@ class Measure:
         record = dict(replace(self, residents=self.residents.sum(keepdims=True), watched=())(runs))
         zones = len(self.residents)
         for key, missing in (("outcomes", zones), ("size", zones), ("curves", len(self.watched))):
-            record[key] = np.concatenate([np.full((*record[key].shape[:-1], missing), np.nan), record[key][..., -1:]], axis=-1)
+            record[key] = np.concatenate(
+                [np.full((*record[key].shape[:-1], missing), np.nan), record[key][..., -1:]], axis=-1
+            )
         return record | {"arrival": np.full((len(runs["people"]), zones), np.nan)}
 
 
 def plain_measure(scenario: Scenario, *names: str) -> Measure:
     model = scenario.model
-    return Measure(names, model.compartments, model.infected, model.infections, output_times(scenario), scenario.zones.population)
+    return Measure(
+        names, model.compartments, model.infected, model.infections, output_times(scenario), scenario.zones.population
+    )
 
 
 def choose_measure(scenario: Scenario, ode: Runs, r0: float | None, base: Measure | None = None) -> Measure:
@@ -128,7 +138,10 @@ def choose_measure(scenario: Scenario, ode: Runs, r0: float | None, base: Measur
         return replace(measure, names=tuple(FINAL + name for name in measure.compartments))
     course = measure.course(ode)
     curve, times = course.prevalence[0, :, -1], measure.times
-    level, before = curve[late(times)].mean(), curve[(times >= times[-1] / 2) & ~late(times) | (times == times[len(times) // 2])].mean()
+    level, before = (
+        curve[late(times)].mean(),
+        curve[(times >= times[-1] / 2) & ~late(times) | (times == times[len(times) // 2])].mean(),
+    )
     lasting = scenario.model.replenishes or not scenario.model.can_die_out
     endemic = lasting and level > 1e-7 * max(scenario.population, 1) and 0.6 * before <= level <= 1.6 * before
     has_peak = 0 < curve.argmax() < len(times) - 1 and (not endemic or curve.max() > 1.2 * curve[late(times)].max())
@@ -137,7 +150,9 @@ def choose_measure(scenario: Scenario, ode: Runs, r0: float | None, base: Measur
     sizes = course.infections[0, -1] if measure.counts_cases else course.prevalence[0].max(axis=0)
     watched = tuple(sorted(np.argsort(-course.prevalence[0, :, :-1].max(axis=0), kind="stable")[:WATCHED].tolist()))
     cut, separable = outbreak_cut(scenario, float(curve[0]), float(sizes[-1]), r0)
-    return replace(measure, names=tuple(names), watched=watched if len(scenario.zones) > 1 else (), cut=cut, separable=separable)
+    return replace(
+        measure, names=tuple(names), watched=watched if len(scenario.zones) > 1 else (), cut=cut, separable=separable
+    )
 
 
 def minor_reach(r0: float, first_cases: float) -> float:

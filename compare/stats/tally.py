@@ -42,7 +42,9 @@ class Tally:
         self.arrival = Moments(self.reference["arrival"])
         self.plain_mean = Moments(self.reference["curves"][:, -1])
         self.invaded = np.zeros(len(measure.residents))
-        self._kept: dict[str, list[np.ndarray]] = {key: [] for key in ("outcomes", "size", "extinction", "totals", "curves")}
+        self._kept: dict[str, list[np.ndarray]] = {
+            key: [] for key in ("outcomes", "size", "extinction", "totals", "curves")
+        }
 
     def add(self, record: Runs) -> None:
         size, extinction = record["size"][:, -1], record["extinction"]
@@ -52,7 +54,11 @@ class Tally:
         self.plain_mean.add(record["curves"][:, :, -1])
         self.invaded += (record["size"][:, :-1] >= np.maximum(_INVADED * self.reference["size"][:-1], 1)).sum(axis=0)
         room = max(_CURVES - self.runs, 0)
-        kept = {"outcomes": record["outcomes"][:, :, [*self.measure.watched, -1]], "size": size, "extinction": extinction}
+        kept = {
+            "outcomes": record["outcomes"][:, :, [*self.measure.watched, -1]],
+            "size": size,
+            "extinction": extinction,
+        }
         for key, values in (kept | {key: record[key][:room] for key in ("totals", "curves") if room}).items():
             self._kept[key].append(values.copy())
         self.runs += len(size)

@@ -48,7 +48,9 @@ class Assumption:
     @cached_property
     def table(self) -> pd.DataFrame:
         effects = self.effects
-        return effects.assign(verdict=intervals.verdict(Interval(effects.effect, effects.low, effects.high), self.tolerance))
+        return effects.assign(
+            verdict=intervals.verdict(Interval(effects.effect, effects.low, effects.high), self.tolerance)
+        )
 
     @property
     def verdict(self) -> str:
@@ -66,7 +68,13 @@ class Assumption:
         return self.verdict != DIFFERS, -np.nan_to_num(abs(self.largest.effect))
 
     def findings(self) -> dict[str, Any]:
-        return {"name": self.name, "verdict": self.verdict, "relaxed_to": self.relaxed_to, "method": self.method, "effects": self.table}
+        return {
+            "name": self.name,
+            "verdict": self.verdict,
+            "relaxed_to": self.relaxed_to,
+            "method": self.method,
+            "effects": self.table,
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,7 +99,9 @@ class Audit(Study):
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         effects = pd.concat({each.name: each.table for each in self.rows}, names=["assumption"]).reset_index(level=0)
-        return {"effects": effects.reset_index(drop=True)} | ({"mobility": self.kinds, "curves": self.curves} if len(self.kinds) else {})
+        return {"effects": effects.reset_index(drop=True)} | (
+            {"mobility": self.kinds, "curves": self.curves} if len(self.kinds) else {}
+        )
 
     @property
     def answer(self) -> str:
@@ -105,11 +115,16 @@ class Audit(Study):
         else:
             text = f"No assumption is shown to move any outcome by more than {within}."
         parts = [
-            f"{series(named[DIFFERS][1:])} also matter{'s' * (len(named[DIFFERS]) == 2)} by more than {within}" * (len(named[DIFFERS]) > 1),
+            f"{series(named[DIFFERS][1:])} also matter{'s' * (len(named[DIFFERS]) == 2)} by more than {within}"
+            * (len(named[DIFFERS]) > 1),
             f"{series(named[AGREES])} stay{'s' * (len(named[AGREES]) == 1)} within {within}" * bool(named[AGREES]),
             f"{series(named[UNDECIDED])} would need more runs" * bool(named[UNDECIDED]),
         ]
-        return text + f" Of the {'others' if first.verdict == DIFFERS else 'assumptions'}, {'; '.join(filter(None, parts))}." * any(parts)
+        return (
+            text
+            + f" Of the {'others' if first.verdict == DIFFERS else 'assumptions'}, {'; '.join(filter(None, parts))}."
+            * any(parts)
+        )
 
     def _findings(self) -> dict[str, Any]:
         return {
@@ -123,17 +138,32 @@ class Audit(Study):
 class _Auditor:
     """Measures relaxed scenarios against the baseline: by their ODEs where those exist, and else by Mesa."""
 
-    def __init__(self, base: Scenario, runner: Runner, seed: int, runs: int | None, tolerance: float, size: int | None) -> None:
-        self.base, self.runner, self.seed, self.runs, self.tolerance, self.size = base, runner, seed, runs, tolerance, size
+    def __init__(
+        self, base: Scenario, runner: Runner, seed: int, runs: int | None, tolerance: float, size: int | None
+    ) -> None:
+        self.base, self.runner, self.seed, self.runs, self.tolerance, self.size = (
+            base,
+            runner,
+            seed,
+            runs,
+            tolerance,
+            size,
+        )
         self.reference = build_reference(base)
         self.cost = Cost(base, self.reference.limit)
         self._baselines: dict[int, tuple[Reference, Tally]] = {}
 
-    def _tally(self, scenario: Scenario, reference: Reference, engine: str, runs: int, label: str, stream: int) -> Tally:
+    def _tally(
+        self, scenario: Scenario, reference: Reference, engine: str, runs: int, label: str, stream: int
+    ) -> Tally:
         measure = replace(reference.measure, compartments=scenario.model.compartments)
-        job = Job(scenario, engine, derived_seed(self.seed, stream, scenario.population), until_extinct=True, reduce=measure)
+        job = Job(
+            scenario, engine, derived_seed(self.seed, stream, scenario.population), until_extinct=True, reduce=measure
+        )
         tally = Tally(measure, reference.record)
-        for record in self.runner.batches(job, runs, f"{label}: {engine}, {people(reference.scenario.population)} people"):
+        for record in self.runner.batches(
+            job, runs, f"{label}: {engine}, {people(reference.scenario.population)} people"
+        ):
             tally.add(record)
         return tally
 
@@ -141,12 +171,20 @@ class _Auditor:
         reference, scenario, name = self.reference, self.base, "population"
         runs = self.runs or self.cost.runs("gillespie", _GILLESPIE_SECONDS, 20, 1000)
         tally = self._tally(scenario, reference, "gillespie", runs, name, 0)
-        rows = judge(tally, self.tolerance).errors[["outcome", "ode", "mean", "error", "low", "high"]].to_numpy().tolist()
+        rows = (
+            judge(tally, self.tolerance).errors[["outcome", "ode", "mean", "error", "low", "high"]].to_numpy().tolist()
+        )
         if reference.measure.cut >= 0:
             found = tally.major_share()
             rows.append([OUTBREAK, 1.0, found.value, *(part - 1 for part in found)])
         relaxed_to = f"the real {people(scenario.population)} people"
-        return Assumption(name, relaxed_to, f"{runs:,} Gillespie runs against the ODE", pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
+        return Assumption(
+            name,
+            relaxed_to,
+            f"{runs:,} Gillespie runs against the ODE",
+            pd.DataFrame(rows, columns=_COLUMNS),
+            self.tolerance,
+        )
 
     def by_ode(self, name: str, relaxed_to: str, relaxed: Scenario) -> Assumption:
         self.runner.tell(f"{name}: ODE")
@@ -166,14 +204,18 @@ class _Auditor:
         relaxed = relax(self.base)
         cost = Cost(relaxed, solve(markovian(relaxed)))
         bulk = relaxed.population / max(self.base.population, 1)
-        size = self.size or min(round(cost.size("mesa", _MESA_SECONDS / _MESA_RUNS, least=2000) / bulk), self.base.population)
+        size = self.size or min(
+            round(cost.size("mesa", _MESA_SECONDS / _MESA_RUNS, least=2000) / bulk), self.base.population
+        )
         reference, baseline = self._baseline(size)
         runs = self.runs or cost.runs("mesa", _MESA_SECONDS, 24, 200, size * bulk)
         tally = self._tally(relax(reference.scenario), reference, "mesa", runs, name, stream)
         rows = []
         for outcome in reference.measure.names:
             samples = tally.sample(outcome), baseline.sample(outcome)
-            rows.append([outcome, *(intervals.of_mean(sample).value for sample in samples[::-1]), *intervals.of_ratio(*samples)])
+            rows.append(
+                [outcome, *(intervals.of_mean(sample).value for sample in samples[::-1]), *intervals.of_ratio(*samples)]
+            )
         if reference.measure.cut >= 0:
             shares = tally.major_share(), baseline.major_share()
             rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
@@ -188,9 +230,14 @@ class _Auditor:
             if size != base.population:
                 small, infected = base.resize(size), list(base.model.infected)
                 wanted = min(int(base.initial[:, infected].sum()), size // 100)
-                reference = build_reference(with_first_cases(small, base, wanted) if wanted > small.initial[:, infected].sum() else small)
+                reference = build_reference(
+                    with_first_cases(small, base, wanted) if wanted > small.initial[:, infected].sum() else small
+                )
             runs = max(self.cost.runs("gillespie", 20, 200, 2000, size), self.runs or 0)
-            self._baselines[size] = reference, self._tally(reference.scenario, reference, "gillespie", runs, "baseline", 1)
+            self._baselines[size] = (
+                reference,
+                self._tally(reference.scenario, reference, "gillespie", runs, "baseline", 1),
+            )
         return self._baselines[size]
 
 
@@ -225,22 +272,36 @@ def audit(
             continue
         applied.append(relax)
         exact = markovian(relaxed) is relaxed
-        rows.append(auditor.by_ode(name, relaxed_to, relaxed) if exact else auditor.by_agents(name, relaxed_to, relax, stream))
+        rows.append(
+            auditor.by_ode(name, relaxed_to, relaxed) if exact else auditor.by_agents(name, relaxed_to, relax, stream)
+        )
 
     def everything(each: Scenario) -> Scenario:
         for relax in applied:
             each = relax(each)
         return each
 
-    combined = auditor.by_agents(COMBINED, "all but the population at once", everything, 99) if len(applied) > 1 else None
+    combined = (
+        auditor.by_agents(COMBINED, "all but the population at once", everything, 99) if len(applied) > 1 else None
+    )
     runner.tell("the four kinds of mobility")
     notes = [*auditor.reference.analysis.notes]
     kinds, curves = _kinds(base, auditor.reference, notes) if len(base.mobility) else (pd.DataFrame(), pd.DataFrame())
     if base.mobility.kind == "commuting" and len(kinds):
-        notes.append("The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a simpler ODE would cost.")
+        notes.append(
+            "The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a simpler ODE would cost."
+        )
     if scenario.durations or scenario.dispersion or scenario.time_step:
-        notes.append("The scenario's own durations, infectiousness and time step are taken as alternatives, not as the baseline.")
-    settings = {"runs": runs, "seed": seed, "tolerance": tolerance, "mesa_population": mesa_population, "ode_mobility": ode_mobility}
+        notes.append(
+            "The scenario's own durations, infectiousness and time step are taken as alternatives, not as the baseline."
+        )
+    settings = {
+        "runs": runs,
+        "seed": seed,
+        "tolerance": tolerance,
+        "mesa_population": mesa_population,
+        "ode_mobility": ode_mobility,
+    }
     return Audit(scenario, settings, notes, sorted(rows, key=lambda row: row.rank), combined, left_out, kinds, curves)
 
 

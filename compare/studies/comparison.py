@@ -133,7 +133,11 @@ class Comparison(Study):
     def _findings(self) -> dict[str, Any]:
         reference = next(iter(self.ensembles.values())).reference
         curve, record = reference.record["curves"][0, :, -1], reference.record
-        attack = record["size"][0, -1] / self.scenario.population if reference.measure.counts_cases and self.scenario.population else None
+        attack = (
+            record["size"][0, -1] / self.scenario.population
+            if reference.measure.counts_cases and self.scenario.population
+            else None
+        )
         return {
             "verdicts": self.verdicts,
             "engines_consistent": self.engines_consistent,
@@ -142,7 +146,8 @@ class Comparison(Study):
             "ode": {"peak": curve.max(), "peak_day": reference.measure.times[curve.argmax()], "attack_rate": attack},
             "engines": {name: each.findings() for name, each in self.ensembles.items()},
             "consistency": {name: asdict(test) | {"consistent": test.consistent} for name, test in self.tests.items()},
-            "equations": self.equations and {"finding": self.equations.finding, "differences": self.equations.differences},
+            "equations": self.equations
+            and {"finding": self.equations.finding, "differences": self.equations.differences},
         }
 
     @cached_property
@@ -171,7 +176,9 @@ class Comparison(Study):
                 found = "are consistent with" if test.consistent else f"differ in {test.worst} from"
                 sentences.append(f"The supplied runs {found} exact Gillespie runs (p = {test.p_value:.2g}).")
             elif not test.consistent and self.settings["agent"]:
-                sentences.append(f"The behaviour of {self.settings['agent']} changes {test.worst} (p = {test.p_value:.2g}).")
+                sentences.append(
+                    f"The behaviour of {self.settings['agent']} changes {test.worst} (p = {test.p_value:.2g})."
+                )
             elif not test.consistent:
                 sentences.append(
                     f"Mesa and Gillespie disagree on {test.worst} (p = {test.p_value:.2g}), as right engines do "
@@ -188,7 +195,11 @@ class Comparison(Study):
         runs += f" with {settings['agent']} agents" if main.engine == "mesa" and settings["agent"] else ""
         size = f"{people(main.population)} people" + " (a resized copy)" * (main.population != self.scenario.population)
         shown = errors if main.judgement.verdict == AGREES else errors[errors.verdict == main.judgement.verdict]
-        found = series(f"{outcome_name(row.outcome)} by {percent(row.error)}" for row in shown.itertuples() if not np.isnan(row.error))
+        found = series(
+            f"{outcome_name(row.outcome)} by {percent(row.error)}"
+            for row in shown.itertuples()
+            if not np.isnan(row.error)
+        )
         if main.judgement.verdict == AGREES:
             return f"{ode} can be trusted to within {within} for {size}: {runs} differ from it in {found}."
         if main.judgement.verdict == DIFFERS:
@@ -208,18 +219,28 @@ class Comparison(Study):
             "options": "The ODE has neither the agents' own options nor their finite number; `epicross audit` tells these apart.",
         }
         cause = causes.get(self.failing_assumption or "", "")
-        return f"{cause} {self.equations.finding}".strip() if self.equations and len(self.equations.differences) else cause
+        return (
+            f"{cause} {self.equations.finding}".strip() if self.equations and len(self.equations.differences) else cause
+        )
 
     def _limits(self) -> str:
         main, parts = self.main, []
         if (minor := 1 - main.tally.major_share().value) >= 0.01:
-            parts.append(f"{share(minor)} of runs die out early, which the ODE cannot show, and are left out of these errors")
-        if (faded := (np.isfinite(main.tally["extinction"]) & main.tally.major).sum()) and ENDEMIC in main.reference.measure.names:
-            parts += [f"the infection later dies out in {share(faded / main.tally.runs)} of runs"] * (faded >= 0.01 * main.tally.runs)
+            parts.append(
+                f"{share(minor)} of runs die out early, which the ODE cannot show, and are left out of these errors"
+            )
+        faded = (np.isfinite(main.tally["extinction"]) & main.tally.major).mean()
+        if faded >= 0.01 and ENDEMIC in main.reference.measure.names:
+            parts.append(f"the infection later dies out in {share(faded)} of runs")
         if (wrong := main.zones.zone[main.zones.verdict == DIFFERS].nunique()) and len(self.scenario.zones) > 1:
-            parts.append(f"{wrong:,} of the {len(self.scenario.zones):,} zones, taken singly, are off by more than {share(main.tolerance)}")
+            parts.append(
+                f"{wrong:,} of the {len(self.scenario.zones):,} zones, taken singly, are off by more than {share(main.tolerance)}"
+            )
         for name, other in self.ensembles.items():
-            if other.population == main.population and {other.judgement.verdict, main.judgement.verdict} == {AGREES, DIFFERS}:
+            if other.population == main.population and {other.judgement.verdict, main.judgement.verdict} == {
+                AGREES,
+                DIFFERS,
+            }:
                 parts.append(f"the verdict of the {engine_name(name)} runs is '{other.judgement.verdict}'")
         text = "; ".join(parts)
         return text and ("But " if main.judgement.verdict == AGREES else "Also, ") + text + "."
@@ -227,13 +248,25 @@ class Comparison(Study):
 
 def _runs(ensemble: Ensemble) -> pd.DataFrame:
     tally = ensemble.tally
-    columns = {"run": np.arange(tally.runs), "major": tally.major} | dict(zip(tally.measure.names, tally["outcomes"][:, :, -1].T, strict=True))
-    return pd.DataFrame(columns | {"extinction_day": np.where(np.isinf(tally["extinction"]), np.nan, tally["extinction"])})
+    columns = {"run": np.arange(tally.runs), "major": tally.major} | dict(
+        zip(tally.measure.names, tally["outcomes"][:, :, -1].T, strict=True)
+    )
+    return pd.DataFrame(
+        columns | {"extinction_day": np.where(np.isinf(tally["extinction"]), np.nan, tally["extinction"])}
+    )
 
 
 def _curves(ensemble: Ensemble) -> pd.DataFrame:
     """Total prevalence over time."""
     tally = ensemble.tally
     low, median, high = np.quantile(tally.typical("curves")[:, :, -1], [0.025, 0.5, 0.975], axis=0)
-    columns = {"time": tally.measure.times, "ode": tally.reference["curves"][:, -1], "median": median, "low": low, "high": high}
-    return pd.DataFrame(columns | {"plain_mean": tally.plain_mean.mean, "still_infected": ensemble.persistence.survival.value})
+    columns = {
+        "time": tally.measure.times,
+        "ode": tally.reference["curves"][:, -1],
+        "median": median,
+        "low": low,
+        "high": high,
+    }
+    return pd.DataFrame(
+        columns | {"plain_mean": tally.plain_mean.mean, "still_infected": ensemble.persistence.survival.value}
+    )

@@ -11,11 +11,20 @@ from abm.ensemble import Runner, checked_runs, derived_seed, whole
 from abm.jobs import Job
 from compare.budget import Cost, round_figure
 from compare.reference import Reference, build_reference, markovian, other_mobility
-from compare.stats.distances import Gauge, Relaxation, Rung, at_midnight, log_slope, percentile, relaxation_rate, resample
+from compare.stats.distances import (
+    Gauge,
+    Relaxation,
+    Rung,
+    at_midnight,
+    log_slope,
+    percentile,
+    relaxation_rate,
+    resample,
+)
 from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, check_tolerance
 from compare.stats.outcomes import ENDEMIC
 from compare.studies.study import Study
-from compare.words import engine_name, figure, people, share, with_interval
+from compare.words import engine_name, people, share, with_interval
 from deterministic.cycle import Unsolvable
 from deterministic.noise import prevalence_variance
 from deterministic.ode import solve
@@ -59,7 +68,10 @@ class Convergence(Study):
 
     @property
     def extrapolated(self) -> bool:
-        return self.needed is not None and not self.ladder.population.min() <= self.needed.value <= self.ladder.population.max()
+        return (
+            self.needed is not None
+            and not self.ladder.population.min() <= self.needed.value <= self.ladder.population.max()
+        )
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -123,32 +135,42 @@ def converge(
     runner.tell("ODE and theory")
     cost = Cost(scenario, solve(markovian(scenario)))
     ladder, base = _ladder(scenario, cost, engine, sizes, notes)
-    references = [build_reference(base.resize(size), other_mobility(ode_mobility) if ode_mobility else None) for size in ladder]
+    references = [
+        build_reference(base.resize(size), other_mobility(ode_mobility) if ode_mobility else None) for size in ladder
+    ]
     gauges = [_gauge(reference, str(ode_mobility)) for reference in references]
     effort = np.array([cost(engine, size) for size in ladder]) ** 0.5
     counts = np.clip(_SECONDS / effort.sum() / effort, 10 if engine == "mesa" else 24, 1000)
     rungs = [Rung() for _ in ladder]
     for reference, gauge, rung, count in zip(references, gauges, rungs, counts, strict=True):
         size = reference.scenario.population
-        job = Job(reference.scenario, engine, derived_seed(seed, size), agent, tau_error, until_extinct=True, reduce=gauge)
+        job = Job(
+            reference.scenario, engine, derived_seed(seed, size), agent, tau_error, until_extinct=True, reduce=gauge
+        )
         for record in runner.batches(job, runs or round_figure(count), f"{engine}, {people(size)} people"):
             rung.add(record)
     usable = [index for index, rung in enumerate(rungs) if len(rung["squares"]) >= FEWEST_RUNS]
     if len(usable) < 2:
-        raise InputError(f"fewer than two sizes had {FEWEST_RUNS} runs with a lasting outbreak. Raise --runs or --sizes.")
+        raise InputError(
+            f"fewer than two sizes had {FEWEST_RUNS} runs with a lasting outbreak. Raise --runs or --sizes."
+        )
     if dropped := [people(size) for index, size in enumerate(ladder) if index not in usable]:
         notes.append(f"At {', '.join(dropped)} people too few runs had a lasting outbreak, so that is left out.")
     settings = {"sizes": sizes and ladder, "engine": engine, "runs": runs, "seed": seed, "tolerance": tolerance}
     settings |= {"ode_mobility": ode_mobility, "tau_error": tau_error, "agent": agent and agent.__name__}
     runner.tell("theory")
-    return _assess(scenario, settings, notes, *([each[index] for index in usable] for each in (references, gauges, rungs)))
+    return _assess(
+        scenario, settings, notes, *([each[index] for index in usable] for each in (references, gauges, rungs))
+    )
 
 
 def _first_cases(scenario: Scenario) -> int:
     return int(scenario.initial[:, list(scenario.model.infected)].sum())
 
 
-def _ladder(scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | None, notes: list[str]) -> tuple[list[int], Scenario]:
+def _ladder(
+    scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | None, notes: list[str]
+) -> tuple[list[int], Scenario]:
     """The sizes, and the scenario at the smallest. The others are made from that, so all start in one proportion."""
     cases = _first_cases(scenario)
     unit = scenario.population / cases if cases else 25.0
@@ -162,7 +184,9 @@ def _ladder(scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | 
         if engine != "mesa" or bottom >= 10 * unit:
             bottom = round(max(round(bottom / unit), 1) * unit)
         ratio = int(np.clip((top / bottom) ** (1 / (_RUNGS - 1)) + 0.1, 2, 4))
-        ladder = [round(bottom) * ratio**step for step in range(_RUNGS) if step < 3 or bottom * ratio**step <= 1.5 * top]
+        ladder = [
+            round(bottom) * ratio**step for step in range(_RUNGS) if step < 3 or bottom * ratio**step <= 1.5 * top
+        ]
     base = scenario.resize(ladder[0])
     if sizes is None and engine == "mesa" and 0 < _first_cases(base) < 10:
         base = with_first_cases(base, scenario, 20)
@@ -172,7 +196,9 @@ def _ladder(scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | 
             f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are for another start."
         )
     if scenario.model.can_die_out and _first_cases(base) < 10:
-        notes.append("The smallest size has fewer than 10 first cases. Random delay then flattens the slope; larger sizes would not.")
+        notes.append(
+            "The smallest size has fewer than 10 first cases. Random delay then flattens the slope; larger sizes would not."
+        )
     return ladder, base
 
 
@@ -216,7 +242,12 @@ def _relaxation(reference: Reference, times: np.ndarray) -> Relaxation | None:
 
 
 def _assess(
-    scenario: Scenario, settings: dict[str, Any], notes: list[str], references: list[Any], gauges: list[Any], rungs: list[Any]
+    scenario: Scenario,
+    settings: dict[str, Any],
+    notes: list[str],
+    references: list[Any],
+    gauges: list[Any],
+    rungs: list[Any],
 ) -> Convergence:
     rng, tolerance = np.random.default_rng(settings["seed"]), settings["tolerance"]
     sizes = np.array([reference.scenario.population for reference in references])
@@ -245,7 +276,9 @@ def _assess(
         relaxation = relaxation_rate(np.concatenate([rungs[i]["moments"] / scales[i] for i in upper]), days, rng)
     floor = _floor(sizes, bias, squares[-1, 0])
     resolved = (table.bias_low > 0).to_numpy()
-    bias_slope = float(log_slope(sizes[resolved], table.bias[resolved], counted[resolved])) if resolved.sum() > 1 else None
+    bias_slope = (
+        float(log_slope(sizes[resolved], table.bias[resolved], counted[resolved])) if resolved.sum() > 1 else None
+    )
     if floor is None and (predicted["floor"] or 0) > tolerance:
         floor = Interval(predicted["floor"], np.nan, np.nan)
         notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
@@ -290,7 +323,12 @@ def _floor(sizes: np.ndarray, bias: list[Interval], top_square: float) -> Interv
 
 
 def _needed(
-    sizes: np.ndarray, squares: np.ndarray, counted: np.ndarray, floor: Interval | None, bias: np.ndarray, tolerance: float
+    sizes: np.ndarray,
+    squares: np.ndarray,
+    counted: np.ndarray,
+    floor: Interval | None,
+    bias: np.ndarray,
+    tolerance: float,
 ) -> Interval | None:
     """From distance^2 = floor^2 + c / N, with c from the two sizes whose distance is nearest the tolerance."""
     if floor is not None and floor.value >= tolerance:

@@ -10,7 +10,15 @@ import pandas as pd
 
 from abm.ensemble import Runner, whole
 from compare.stats.intervals import Interval
-from compare.studies.observations import INCIDENCE, PREVALENCE, Observable, Observations, from_cases, from_scenario, observable
+from compare.studies.observations import (
+    INCIDENCE,
+    PREVALENCE,
+    Observable,
+    Observations,
+    from_cases,
+    from_scenario,
+    observable,
+)
 from compare.studies.study import Study
 from compare.words import series, share, with_interval
 from deterministic.aggregated import SATURATIONS, AggregatedSIR
@@ -23,7 +31,12 @@ from zonemodel.schema import SeriesReading, validate
 from zonemodel.tables.series import read_cases
 
 FIRST_CASES, UNDERDETECTION = "first_cases", "underdetection"
-_SPATIAL = {"rho": Free(0.6, 1e-3, 100), "beta_r": Free(0.1, 1e-4, 10), "alpha": Free(30, 0.1, 1e4), "active": Free(0.1, 1e-4, 1)}
+_SPATIAL = {
+    "rho": Free(0.6, 1e-3, 100),
+    "beta_r": Free(0.1, 1e-4, 10),
+    "alpha": Free(30, 0.1, 1e4),
+    "active": Free(0.1, 1e-4, 1),
+}
 Bounds = Mapping[str, tuple[float, float] | None]
 
 
@@ -53,7 +66,12 @@ class Fit(Study):
     def tables(self) -> dict[str, pd.DataFrame]:
         seen, estimate = self.observations, self.estimate
         rows = [(name, value, *self.intervals[name]) for name, value in self.parameters.items()]
-        curve = {"time": seen.times, "observed": seen.counts, "fitted": estimate.fitted, "residual": seen.counts - estimate.fitted}
+        curve = {
+            "time": seen.times,
+            "observed": seen.counts,
+            "fitted": estimate.fitted,
+            "residual": seen.counts - estimate.fitted,
+        }
         return {
             "parameters": pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high"]),
             "curve": pd.DataFrame(curve | ({"plain_sir": self.plain.fitted} if self.plain else {})),
@@ -62,10 +80,15 @@ class Fit(Study):
     @property
     def answer(self) -> str:
         estimate = self.estimate
-        values = series(f"{name} = {with_interval(Interval(value, *self.intervals[name]))}" for name, value in self.parameters.items())
+        values = series(
+            f"{name} = {with_interval(Interval(value, *self.intervals[name]))}"
+            for name, value in self.parameters.items()
+        )
         text = f"The {'aggregated SIR' if self.plain else 'model'} fits {self.observations.label} to {share(self.error)} (relative L2)"
         text += f", against {share(self.plain.error)} for a plain SIR" if self.plain else ""
-        doubt = " The fit did not converge." * (not estimate.converged) + " The data cannot tell all these parameters apart." * (not estimate.identifiable)
+        doubt = " The fit did not converge." * (
+            not estimate.converged
+        ) + " The data cannot tell all these parameters apart." * (not estimate.identifiable)
         return f"{text}, with {values}.{doubt}"
 
     def _findings(self) -> dict[str, Any]:
@@ -103,19 +126,32 @@ def fit(
     settings = {key: value for key, value in locals().items() if key not in ("scenario", "runner")}
     whole(starts, "starts", 1, 1000)
     if not 0 < underdetection < np.inf:
-        raise InputError(f"the under-detection factor is {underdetection}. Give true cases per counted one, such as 10.")
+        raise InputError(
+            f"the under-detection factor is {underdetection}. Give true cases per counted one, such as 10."
+        )
     if saturation is not None and not aggregated:
         raise InputError("only the aggregated model has a saturation function. Add --aggregated, or leave it out.")
     seed, notes = runner.seed(seed, scenario.seed), list[str]()
     if cases is None:
-        if not aggregated or (column, average, underdetection, start, end, reading or None) != (None, 1, 1, None, None, None):
-            raise InputError("without --cases, only the aggregated model can be fitted, to the scenario's own curve. Give a case file.")
+        if not aggregated or (column, average, underdetection, start, end, reading or None) != (
+            None,
+            1,
+            1,
+            None,
+            None,
+            None,
+        ):
+            raise InputError(
+                "without --cases, only the aggregated model can be fitted, to the scenario's own curve. Give a case file."
+            )
         seen = observable(scenario.model, observe or PREVALENCE)
         target = from_scenario(scenario, seen, engine, runs, seed, runner)
         notes.append("The curve is a model's, so the intervals reflect the misfit and not any sampling error.")
     else:
         if observe is None:
-            raise InputError(f"say what the file counts: --observe {PREVALENCE} (people infected) or {INCIDENCE} (new cases).")
+            raise InputError(
+                f"say what the file counts: --observe {PREVALENCE} (people infected) or {INCIDENCE} (new cases)."
+            )
         if engine != "ode" or runs is not None:
             raise InputError("a case file is fitted with the ODE. Leave out --engine and --runs.")
         seen = observable(scenario.model, observe)
@@ -127,20 +163,42 @@ def fit(
     plain = None
     if aggregated:
         usual = [*_SPATIAL, *["beta"] * (cases is not None)]
-        estimate, plain = fitter.aggregated(bounds or dict.fromkeys(usual), choice(saturation or "arctan", SATURATIONS, "saturation"))
+        estimate, plain = fitter.aggregated(
+            bounds or dict.fromkeys(usual), choice(saturation or "arctan", SATURATIONS, "saturation")
+        )
     else:
         estimate = fitter.own(bounds, notes)
     named = None if cases is None else str(cases) if isinstance(cases, str | PathLike) else "table"
     listed = [name if ends is None else f"{name}={ends[0]:g}:{ends[1]:g}" for name, ends in bounds.items()]
-    settings |= {"cases": named, "seed": seed, "free": listed or None, "start": start and str(start), "end": end and str(end)}
+    settings |= {
+        "cases": named,
+        "seed": seed,
+        "free": listed or None,
+        "start": start and str(start),
+        "end": end and str(end),
+    }
     return Fit(scenario, settings, notes + estimate.doubts, target, estimate, plain)
 
 
 class _Fitter:
     def __init__(
-        self, scenario: Scenario, seen: Observable, target: Observations, underdetection: float, starts: int, seed: int, runner: Runner
+        self,
+        scenario: Scenario,
+        seen: Observable,
+        target: Observations,
+        underdetection: float,
+        starts: int,
+        seed: int,
+        runner: Runner,
     ) -> None:
-        self.scenario, self.seen, self.target, self.starts, self.seed, self.runner = scenario, seen, target, starts, seed, runner
+        self.scenario, self.seen, self.target, self.starts, self.seed, self.runner = (
+            scenario,
+            seen,
+            target,
+            starts,
+            seed,
+            runner,
+        )
         self.earlier = np.round(np.maximum(target.times - target.step, 0), 10)
         self.later = np.round(target.times, 10)
         self.times = np.unique(np.concatenate([[0], self.later, self.earlier if seen.events else []]))
@@ -160,7 +218,9 @@ class _Fitter:
             return counts / values[UNDERDETECTION]
 
         self.runner.tell(label, 0, self.starts)
-        return least_squares(curve, self.target.counts, free, self.starts, self.seed, lambda n: self.runner.tell(label, n, self.starts))
+        return least_squares(
+            curve, self.target.counts, free, self.starts, self.seed, lambda n: self.runner.tell(label, n, self.starts)
+        )
 
     @staticmethod
     def _free(bounds: Bounds, given: Mapping[str, float], usual: Mapping[str, Free]) -> dict[str, Free]:
@@ -184,14 +244,22 @@ class _Fitter:
             notes.append(f"{series(varying)} varies by zone: its mean is fitted, and its pattern is kept.")
 
         def total(values: Mapping[str, float]) -> np.ndarray:
-            fitted = {n: scenario.parameters[n] * (values[n] / given[n]) if n in varying else np.full(len(scenario.zones), values[n]) for n in names if n in bounds}
+            fitted = {
+                n: scenario.parameters[n] * (values[n] / given[n])
+                if n in varying
+                else np.full(len(scenario.zones), values[n])
+                for n in names
+                if n in bounds
+            }
             initial = scenario.initial.astype(float)
             if FIRST_CASES in bounds:
                 initial[:, infected] *= values[FIRST_CASES] / given[FIRST_CASES]
                 initial[:, 0] += (scenario.zones.population - initial.sum(axis=1)) * (0 not in infected)
             if initial.min() < 0:
                 raise InputError("there are more first cases than people.")
-            changed = evolve(scenario, parameters={**scenario.parameters, **fitted}, initial=initial, days=self.times[-1])
+            changed = evolve(
+                scenario, parameters={**scenario.parameters, **fitted}, initial=initial, days=self.times[-1]
+            )
             return self.seen.total(solve(changed, self.times))[0]
 
         return self._fit("fitting", total, given, self._free(bounds, given, {}))
@@ -203,7 +271,10 @@ class _Fitter:
         outputs = {PREVALENCE: "I", "I": "I", INCIDENCE: "infections", "S -> I": "infections", "I -> R": "removals"}
         output = outputs[choice(self.seen.name, outputs, "quantity for the aggregated SIR")]
         given = self.general | {name: each.start for name, each in _SPATIAL.items()}
-        given |= {name: float(np.average(scenario.parameters[name], weights=scenario.zones.population)) for name in ("beta", "gamma")}
+        given |= {
+            name: float(np.average(scenario.parameters[name], weights=scenario.zones.population))
+            for name in ("beta", "gamma")
+        }
 
         def total(values: Mapping[str, float]) -> np.ndarray:
             rates = {name: values[name] for name in ("beta", "gamma", *_SPATIAL)}
@@ -211,6 +282,8 @@ class _Fitter:
             return people * model.solve(self.times)[output]
 
         estimate = self._fit("aggregated SIR", total, given, self._free(bounds, given, _SPATIAL))
-        plain_bounds = {"beta": None, "gamma": None, FIRST_CASES: None} | {k: v for k, v in bounds.items() if k not in _SPATIAL}
+        plain_bounds = {"beta": None, "gamma": None, FIRST_CASES: None} | {
+            k: v for k, v in bounds.items() if k not in _SPATIAL
+        }
         one_zone = given | {"rho": 0.0, "beta_r": 0.0, "active": 1.0}
         return estimate, self._fit("plain SIR", total, one_zone, self._free(plain_bounds, given, {}))

@@ -50,7 +50,11 @@ def observable(model: Model, name: str) -> Observable:
     known = {PREVALENCE: (False, model.infected), INCIDENCE: (True, model.infections)}
     known |= {compartment: (False, (index,)) for index, compartment in enumerate(model.compartments)}
     known |= {step.label: (True, (index,)) for index, step in enumerate(model.transitions)}
-    name = choice(" -> ".join(part.strip() for part in name.split("->")).strip(), [k for k, v in known.items() if v[1]], "quantity to observe")
+    name = choice(
+        " -> ".join(part.strip() for part in name.split("->")).strip(),
+        [k for k, v in known.items() if v[1]],
+        "quantity to observe",
+    )
     return Observable(name, *known[name])
 
 
@@ -86,11 +90,17 @@ def from_cases(cases: Cases, events: bool, average: int, start: Any, end: Any, n
     if not kept.any() or times[kept][-1] <= 0:
         raise InputError("no counts lie between the start and the end. Check those, and the file's times.")
     if cases.start is None and start is None and times[kept][0] > 10 * max(np.ptp(times[kept]), 1):
-        raise InputError(f"the times begin at {times[kept][0]:g}, long after day 0. Name the model's day 0 with --start.")
-    return Observations(times[kept], counts[kept], step, cases.column, cases.start and cases.start + timedelta(days=zero))
+        raise InputError(
+            f"the times begin at {times[kept][0]:g}, long after day 0. Name the model's day 0 with --start."
+        )
+    return Observations(
+        times[kept], counts[kept], step, cases.column, cases.start and cases.start + timedelta(days=zero)
+    )
 
 
-def from_scenario(scenario: Scenario, seen: Observable, engine: str, runs: int | None, seed: int, runner: Runner) -> Observations:
+def from_scenario(
+    scenario: Scenario, seen: Observable, engine: str, runs: int | None, seed: int, runner: Runner
+) -> Observations:
     """The ODE's total, or the mean of an ensemble's major outbreaks."""
     if engine == "ode":
         if runs is not None:

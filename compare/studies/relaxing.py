@@ -32,7 +32,9 @@ def with_mosquitoes(scenario: Scenario) -> Scenario:
     """The incidence beta S I / (I + nu N) written out, with mosquitoes that stay put and start uninfected."""
     model, written, options = scenario.model, scenario.to_dict(), scenario.alternatives
     if not _is_vector_borne(scenario):
-        raise NotApplicable("the model's incidence is not beta * S * I / (I + nu * N), so it has no mosquitoes to write out")
+        raise NotApplicable(
+            "the model's incidence is not beta * S * I / (I + nu * N), so it has no mosquitoes to write out"
+        )
     index = model.infections[0]
     step, define = model.transitions[index], dict(model.written.get("define", {}))
     s, i = model.compartments[step.source], model.compartments[step.target]

@@ -50,14 +50,21 @@ class Sensitivity(Study):
         best = None if self.redirections.empty else self.redirections.iloc[0]
         if best is None or not best.r0_recomputed < self.r0 * (1 - 1e-7):
             return f"{text} No redirection between a zone's present destinations was found to lower it."
-        zone, old, new = (self.scenario.zones.label(self.scenario.zones.ids.find(best[key])) for key in ("zone", "from", "to"))
+        zone, old, new = (
+            self.scenario.zones.label(self.scenario.zones.ids.find(best[key])) for key in ("zone", "from", "to")
+        )
         return (
             f"{text} The best redirection sends {share(self.settings['share'])} of those who go from {zone} to {old} "
             f"to {new} instead, which gives {figure(best.r0_recomputed, 5)} when recomputed."
         )
 
     def _findings(self) -> dict[str, Any]:
-        return {"r0": self.r0, "growth_rate": self.growth_rate, "largest": self.slopes.head(_LISTED), "redirections": self.redirections}
+        return {
+            "r0": self.r0,
+            "growth_rate": self.growth_rate,
+            "largest": self.slopes.head(_LISTED),
+            "redirections": self.redirections,
+        }
 
 
 def sensitivity(scenario: Scenario, runner: Runner, *, day: float, share: float) -> Sensitivity:
@@ -74,10 +81,14 @@ def sensitivity(scenario: Scenario, runner: Runner, *, day: float, share: float)
     table, notes = _table(analysis, found), analysis.notes
     del analysis
     if undefined := sorted(set(table.quantity[table.r0.isna()])):
-        notes.append(f"Changing {' or '.join(undefined)} alone would leave no disease-free equilibrium, so there is no derivative.")
+        notes.append(
+            f"Changing {' or '.join(undefined)} alone would leave no disease-free equilibrium, so there is no derivative."
+        )
     runner.tell("redirections")
     moves = _redirections(scenario, found["r0"], share, day)
-    return Sensitivity(scenario, {"day": day, "share": share}, notes, found["r0"].value, found["growth_rate"].value, table, moves)
+    return Sensitivity(
+        scenario, {"day": day, "share": share}, notes, found["r0"].value, found["growth_rate"].value, table, moves
+    )
 
 
 def _table(analysis: Analysis, found: dict[str, Slopes]) -> pd.DataFrame:
@@ -87,18 +98,25 @@ def _table(analysis: Analysis, found: dict[str, Slopes]) -> pd.DataFrame:
     weights = mobility.weights(scenario.parameters)
     leaving = np.bincount(mobility.origin, weights, count)
     parts = [
-        {"quantity": name, "zone": names, "value": analysis.parameters[name]} | {k: s.parameters[name] for k, s in found.items()}
+        {"quantity": name, "zone": names, "value": analysis.parameters[name]}
+        | {k: s.parameters[name] for k, s in found.items()}
         for name in r0.parameters
     ]
     if len(mobility):
         used = leaving > 0
-        by_zone = {k: np.bincount(mobility.origin, s.edges * weights, count)[used] / leaving[used] for k, s in found.items()}
+        by_zone = {
+            k: np.bincount(mobility.origin, s.edges * weights, count)[used] / leaving[used] for k, s in found.items()
+        }
         parts.append({"quantity": "mobility", "zone": names[used], "value": leaving[used]} | by_zone)
         ends = {"zone": names[mobility.origin], "destination": names[mobility.destination]}
         parts.append({"quantity": "edge", "value": weights} | ends | {k: s.edges for k, s in found.items()})
     table = pd.concat([pd.DataFrame({"destination": ""} | part) for part in parts], ignore_index=True)
-    table = table[["quantity", "zone", "destination", "value", *found]].assign(r0_elasticity=table.r0 * table.value / r0.value)
-    return table.sort_values("r0_elasticity", key=lambda column: -column.abs().round(9), kind="stable", ignore_index=True)
+    table = table[["quantity", "zone", "destination", "value", *found]].assign(
+        r0_elasticity=table.r0 * table.value / r0.value
+    )
+    return table.sort_values(
+        "r0_elasticity", key=lambda column: -column.abs().round(9), kind="stable", ignore_index=True
+    )
 
 
 def _redirections(scenario: Scenario, slopes: Slopes, share: float, day: float) -> pd.DataFrame:

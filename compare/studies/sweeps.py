@@ -25,12 +25,18 @@ def transmission_parameter(scenario: Scenario) -> tuple[Scenario, str]:
     for index, name in enumerate(model.parameters):
         leaf = Node("parameter", value=index)
         orders = [degree(step.rate, leaf.__eq__) for step in model.transitions]
-        if orders == [float(i in model.infections) for i in range(len(orders))] and name not in (*scenario.mobility.factor.values(), scenario.mobility.leaving):
+        if orders == [float(i in model.infections) for i in range(len(orders))] and name not in (
+            *scenario.mobility.factor.values(),
+            scenario.mobility.leaving,
+        ):
             return scenario, name
     written, name = scenario.to_dict(), "transmission"
     while name in (*scenario.parameters, *model.compartments, *model.written.get("define", ())):
         name += "_"
-    steps = [f"{s.text.replace(':', f': {name} * (', 1)})" if i in model.infections else s.text for i, s in enumerate(model.transitions)]
+    steps = [
+        f"{s.text.replace(':', f': {name} * (', 1)})" if i in model.infections else s.text
+        for i, s in enumerate(model.transitions)
+    ]
     written["model"] = {**model.written, "transitions": steps}
     written["parameters"] = {**written.get("parameters", {}), name: 1.0}
     return from_dict(written), name
@@ -44,7 +50,11 @@ def multiplied(scenario: Scenario, name: str, factor: float) -> Scenario:
 
 def factors_across_one(scenario: Scenario, name: str, notes: list[str]) -> list[float]:
     """Multipliers of a named quantity that take R0 through the targets, on the branch that crosses 1 nearest to 1."""
-    choice(name, used_parameters(scenario.model, scenario.mobility) + [MOBILITY] * bool(len(scenario.mobility)), "parameter")
+    choice(
+        name,
+        used_parameters(scenario.model, scenario.mobility) + [MOBILITY] * bool(len(scenario.mobility)),
+        "parameter",
+    )
 
     def r0(log: float) -> float:
         try:
@@ -106,4 +116,7 @@ def solve_together(scenarios: Sequence[Scenario]) -> list[Runs]:
     parameters = {name: np.concatenate([each.parameters[name] for each in scenarios]) for name in first.parameters}
     zones = Zones(tuple(map(str, range(len(initial)))), initial.sum(axis=1))
     runs = solve(evolve(first, zones=zones, mobility=mobility, parameters=parameters, initial=initial))
-    return [{key: value[:, :, part * count : (part + 1) * count] for key, value in runs.items()} for part in range(len(scenarios))]
+    return [
+        {key: value[:, :, part * count : (part + 1) * count] for key, value in runs.items()}
+        for part in range(len(scenarios))
+    ]

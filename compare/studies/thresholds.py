@@ -63,7 +63,11 @@ class Threshold(Study):
             f"With {people(large.population)} people, major outbreaks begin at R0 = {with_interval(found, '{:.3f}'.format)}, "
             f"which {'agrees with' if found.low <= 1 <= found.high else 'differs from'} the ODE's 1."
         )
-        zones = [f"from {row.misleads_from:.2f} to {row.misleads_to:.2f} with {people(row.population)} people" for row in (large, small) if row.width > 0]
+        zones = [
+            f"from {row.misleads_from:.2f} to {row.misleads_to:.2f} with {people(row.population)} people"
+            for row in (large, small)
+            if row.width > 0
+        ]
         return text + f" Near it the ODE misleads: for R0 {', and '.join(dict.fromkeys(zones))}." * bool(zones)
 
     def _findings(self) -> dict[str, Any]:
@@ -88,11 +92,15 @@ def threshold(
     intervals.check_tolerance(tolerance)
     Job(scenario, engine, 0, agent, tau_error)
     if scenario.changes or scenario.model.timed:
-        raise InputError("R0 is no threshold while parameters change in time. Remove `changes`, and `t` from the rates.")
+        raise InputError(
+            "R0 is no threshold while parameters change in time. Remove `changes`, and `t` from the rates."
+        )
     runner.tell("R0 and branching process")
     original, analysis = scenario, _analysis(scenario)
     if not analysis.r0:
-        raise InputError(f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`.")
+        raise InputError(
+            f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`."
+        )
     seed, notes = runner.seed(seed, scenario.seed), list[str]()
     count = checked_runs(next(n for n in (runs, scenario.runs, _RUNS[engine]) if n is not None), 10)
     if parameter is None:
@@ -110,7 +118,9 @@ def threshold(
         f"to {scenario.days:g} days. The ODE starts from the same counts."
     )
     if markovian(scenario) is not scenario:
-        notes.append("R0 and the ODE leave out the options that only agents can honour, so the threshold shows their effect.")
+        notes.append(
+            "R0 and the ODE leave out the options that only agents can honour, so the threshold shows their effect."
+        )
     rows = []
     for size in ladder:
         runner.tell(f"ODE, {people(size)} people")
@@ -119,12 +129,25 @@ def threshold(
         for index, (point, ode, predicted) in enumerate(zip(points, odes, theory, strict=True)):
             r0, chances = predicted.r0 or 0.0, predicted.outbreak_probability
             tally = _tally(point, ode, r0)
-            job = Job(point, engine, derived_seed(seed, size, index), agent, tau_error, until_extinct=True, reduce=tally.measure)
+            job = Job(
+                point,
+                engine,
+                derived_seed(seed, size, index),
+                agent,
+                tau_error,
+                until_extinct=True,
+                reduce=tally.measure,
+            )
             done = replace(runner, progress=None)
             for record in done.batches(job, count):
                 tally.add(record)
                 runner.tell(f"{engine}, {people(size)} people", index * count + tally.runs, count * len(points))
-            head = {"population": size, "factor": factors[index], "r0": r0, "branching": np.nan if chances is None else chances[zone]}
+            head = {
+                "population": size,
+                "factor": factors[index],
+                "r0": r0,
+                "branching": np.nan if chances is None else chances[zone],
+            }
             rows.append(head | _point(tally, r0, tolerance))
     sweep = pd.DataFrame(rows).sort_values(["population", "r0"], ignore_index=True)
     estimates = pd.DataFrame([_estimate(part) for _, part in sweep.groupby("population")])
@@ -138,8 +161,12 @@ def _analysis(scenario: Scenario) -> Analysis:
 
 
 def _long_enough(scenario: Scenario, theory: list[Analysis]) -> Scenario:
-    """Outbreaks near the threshold are slow. This gives one at R0 = 1.2 twenty e-folds, within ten times the run."""
-    growth = min(theory, key=lambda each: abs((each.r0 or 0) - 1.2)).growth_rate or 0
+    """Outbreaks near the threshold are slow. This gives one twenty e-folds, within ten times the run.
+
+    Endemic runs cost time to their last day, so for them the outbreak meant is a faster one.
+    """
+    slowest = 1.2 if scenario.model.replenishes else 1.05
+    growth = min(theory, key=lambda each: abs((each.r0 or 0) - slowest)).growth_rate or 0
     days = max(scenario.days, float(round_figure(min(20 / max(growth, 1e-9), 10 * scenario.days))))
     return evolve(scenario, days=days, every=max(scenario.every, days // 200))
 
@@ -167,13 +194,21 @@ def _point(tally: Tally, r0: float, tolerance: float) -> dict[str, Any]:
     measure, above = tally.measure, tally.measure.cut >= 0
     cut = measure.cut if above else float(measure.residents.sum()) ** (2 / 3)
     row: dict[str, Any] = {"runs": tally.runs, "cut": cut, "separable": (above and tally.separable) or r0 <= 1 + 1e-6}
-    row |= dict(zip(("share", "share_low", "share_high"), intervals.of_share(int((tally["size"] > cut).sum()), tally.runs), strict=True))
+    row |= dict(
+        zip(
+            ("share", "share_low", "share_high"),
+            intervals.of_share(int((tally["size"] > cut).sum()), tally.runs),
+            strict=True,
+        )
+    )
     verdicts = {}
     for index, (name, key) in enumerate(zip(measure.names, ("final_size", "endemic_level"), strict=False)):
         scale = measure.residents.sum() if name == ENDEMIC else 1
         ode, found = tally.reference["outcomes"][index, -1] / scale, intervals.of_mean(tally.sample(name) / scale)
         row |= {f"ode_{key}": ode, key: found.value, f"{key}_low": found.low, f"{key}_high": found.high}
-        verdicts[name] = DIFFERS if np.isnan(found.value) else intervals.verdict(intervals.relative(found, ode), tolerance)
+        verdicts[name] = (
+            DIFFERS if np.isnan(found.value) else intervals.verdict(intervals.relative(found, ode), tolerance)
+        )
     return row | {"misleads": not row["separable"] or verdicts[measure.names[-1] if above else ATTACK] == DIFFERS}
 
 

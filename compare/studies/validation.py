@@ -15,7 +15,6 @@ from compare.reference import Reference, build_reference, markovian, other_mobil
 from compare.stats import consistency
 from compare.stats.intervals import LEVEL, UNDECIDED, check_tolerance
 from compare.stats.judgement import judge
-from compare.stats.tally import Tally
 from compare.studies.comparison import Comparison, Ensemble
 from compare.words import people
 from zonemodel import limits
@@ -95,13 +94,17 @@ def cross_validate(
     copy = reference
     if "mesa" in chosen and small != size:
         copy = build_reference(scenario.resize(small), other_mobility(ode_mobility) if ode_mobility else None)
-        notes.append(_resizing_note(reference, copy, asked=bool(mesa_population), own_ode=ode is not None or against is not None))
+        notes.append(
+            _resizing_note(reference, copy, asked=bool(mesa_population), own_ode=ode is not None or against is not None)
+        )
     if "mesa" in chosen:
         Job(copy.scenario, "mesa", 0).require_memory(1)
     ensembles = {}
     for engine in chosen:
         at = copy if engine == "mesa" else reference
-        ensembles[engine] = sampler.ensemble(engine, at, sampler.looks(engine, cost, at.scenario.population), engine == "tau")
+        ensembles[engine] = sampler.ensemble(
+            engine, at, sampler.looks(engine, cost, at.scenario.population), engine == "tau"
+        )
     pairs = {}
     if "mesa" in chosen and markovian(scenario) is scenario and ("gillespie" in chosen or copy is not reference):
         partner = "gillespie" if copy is reference else "gillespie_at_mesa_size"
@@ -112,9 +115,14 @@ def cross_validate(
     if supplied is not None:
         tally = reference.tally()
         tally.add(reference.measure({"people": supplied}))
-        ensembles["supplied"] = Ensemble("supplied", reference, tally, judge(tally, tolerance), tolerance, 1, sampler.seed)
+        ensembles["supplied"] = Ensemble(
+            "supplied", reference, tally, judge(tally, tolerance), tolerance, 1, sampler.seed
+        )
         pairs["supplied"] = "gillespie"
-    tests = {name: _same_law(ensembles[name], ensembles[partner], len(pairs), sampler.seed) for name, partner in pairs.items()}
+    tests = {
+        name: _same_law(ensembles[name], ensembles[partner], len(pairs), sampler.seed)
+        for name, partner in pairs.items()
+    }
     settings = {
         "engines": chosen,
         "runs": runs,
@@ -136,7 +144,13 @@ def cross_validate(
 def _engines(scenario: Scenario, engines: Sequence[str] | None, alone: bool, agent: type | None) -> list[str]:
     """Another's ODE is judged by Gillespie alone, unless agents are asked for."""
     if engines is None:
-        return ["mesa"] if markovian(scenario) is not scenario else ["gillespie"] if alone and not agent else ["gillespie", "mesa"]
+        return (
+            ["mesa"]
+            if markovian(scenario) is not scenario
+            else ["gillespie"]
+            if alone and not agent
+            else ["gillespie", "mesa"]
+        )
     names = [engines] if isinstance(engines, str) else engines
     asked = {choice(name, ["ode", *ENGINES], "engine") for name in names}
     chosen = [name for name in ENGINES if name in asked]
@@ -148,7 +162,13 @@ def _engines(scenario: Scenario, engines: Sequence[str] | None, alone: bool, age
 
 
 def _check(
-    engines: list[str], runs: Any, max_runs: int | None, tolerance: float, mesa_population: int | None, odes: list[Any], reading: Any
+    engines: list[str],
+    runs: Any,
+    max_runs: int | None,
+    tolerance: float,
+    mesa_population: int | None,
+    odes: list[Any],
+    reading: Any,
 ) -> None:
     check_tolerance(tolerance)
     if runs not in (None, "auto"):
@@ -160,7 +180,9 @@ def _check(
     if mesa_population is not None:
         whole(mesa_population, "the population for Mesa", 1, limits.PEOPLE)
         if "mesa" not in engines:
-            raise InputError("a population for Mesa was given, but mesa is not among the engines. Add it, or drop that.")
+            raise InputError(
+                "a population for Mesa was given, but mesa is not among the engines. Add it, or drop that."
+            )
     if sum(each is not None for each in odes) > 1:
         raise InputError("there can be one ODE to judge. Give only one of ode, --ode-mobility and --against.")
     if reading and odes[2] is None:
@@ -175,11 +197,20 @@ def _reference(
         if not callable(ode):
             raise InputError("`ode` must be a function f(t, y). For a curve in a file, use `against`.")
         equations, solved = outside.check_equations(ode, markovian(scenario)), outside.solve_function(ode, scenario)
-        return build_reference(scenario, lambda _: solved, outside.outside_measure(scenario, solved["people"])), None, equations
+        return (
+            build_reference(scenario, lambda _: solved, outside.outside_measure(scenario, solved["people"])),
+            None,
+            equations,
+        )
     if against is None:
-        differs = ode_mobility and scenario.with_values({"mobility.kind": ode_mobility}).mobility.kind != scenario.mobility.kind
+        differs = (
+            ode_mobility
+            and scenario.with_values({"mobility.kind": ode_mobility}).mobility.kind != scenario.mobility.kind
+        )
         return build_reference(scenario, other_mobility(ode_mobility) if ode_mobility and differs else None), None, None
-    given = read_trajectories(against, scenario.zones, scenario.model.compartments, validate(SeriesReading, reading or {}, "read"))
+    given = read_trajectories(
+        against, scenario.zones, scenario.model.compartments, validate(SeriesReading, reading or {}, "read")
+    )
     notes += given.notices
     values = outside.on_grid(given, scenario, notes)
     base = outside.outside_measure(scenario, values)
@@ -194,7 +225,9 @@ def _same_law(first: Ensemble, second: Ensemble, pairs: int, seed: int) -> consi
     """The level is split among the pairs, and among the sample sizes at which --runs auto could have stopped."""
     zones = first.reference.scenario.zones
     names = [zones.label(zone) for zone in first.reference.measure.watched]
-    return consistency.compare_laws(first.tally, second.tally, names, seed, consistency.ALPHA / (pairs * first.looks * second.looks))
+    return consistency.compare_laws(
+        first.tally, second.tally, names, seed, consistency.ALPHA / (pairs * first.looks * second.looks)
+    )
 
 
 def _resizing_note(full: Reference, copy: Reference, asked: bool, own_ode: bool) -> str:

@@ -25,7 +25,11 @@ _WHERE = {
 
 
 def _symbol(name: str) -> str:
-    spelled = unicodedata.name(name, "").lower().replace("lamda", "lambda").split()[-1:] if len(name) == 1 and not name.isascii() else [name]
+    spelled = (
+        unicodedata.name(name, "").lower().replace("lamda", "lambda").split()[-1:]
+        if len(name) == 1 and not name.isascii()
+        else [name]
+    )
     if spelled and spelled[0] in greek_letters_set - {"omicron"} and name.islower():
         return "\\" + spelled[0]
     return name if len(name) == 1 and name != "_" else r"\mathit{" + name.replace("_", r"\_") + "}"
@@ -66,13 +70,21 @@ class _Equations:
                 names[total] = (r"\hat{N}" if hat else "N") + f"_{{{index}}}"
         for leaf, symbol in symbols.items():
             if leaf.op == "parameter" and leaf.value >= len(self.model.parameters):
-                value = value.subs(symbol, sympy.nsimplify(self.mean.system.epochs[0].parameters[0, leaf.value], rational=True))
+                value = value.subs(
+                    symbol, sympy.nsimplify(self.mean.system.epochs[0].parameters[0, leaf.value], rational=True)
+                )
             elif leaf.op == "parameter":
                 name = self.model.parameters[leaf.value]
-                uniform = np.ptp([epoch.parameters[:, leaf.value] for epoch in self.mean.system.epochs], axis=1).max() == 0
+                uniform = (
+                    np.ptp([epoch.parameters[:, leaf.value] for epoch in self.mean.system.epochs], axis=1).max() == 0
+                )
                 names[symbol] = _symbol(name) + f"_{{{index}}}" * (not uniform)
             else:
-                names[symbol] = "t" if leaf.op == "time" else self.count(leaf.value, index, leaf.op == "count" or self.kind == "commuting")
+                names[symbol] = (
+                    "t"
+                    if leaf.op == "time"
+                    else self.count(leaf.value, index, leaf.op == "count" or self.kind == "commuting")
+                )
         text = str(sympy.latex(value, symbol_names=names))
         return rf"\left({text}\right)" if value.is_Add or text.startswith("-") else text
 
@@ -92,13 +104,25 @@ class _Equations:
     def lines(self) -> list[str]:
         lines = []
         for c in range(len(self.names)):
-            terms = [f"{'+' if change > 0 else '-'} {self.flux(r)}" for r, change in enumerate(self.mean.rates.stoichiometry[c]) if change]
+            terms = [
+                f"{'+' if change > 0 else '-'} {self.flux(r)}"
+                for r, change in enumerate(self.mean.rates.stoichiometry[c])
+                if change
+            ]
             if self.kind == "migration" and len(self.scenario.mobility) and self.factor(c) != r"0\,":
                 f_j, f_i = (self.factor(c).replace("%s", zone) for zone in "ji")
-                terms.append(rf"+ \sum_{{j}} \left({f_j}m_{{ji}} {self.count(c, 'j')} - {f_i}m_{{ij}} {self.count(c, 'i')}\right)")
-            lines.append(rf"\frac{{d{self.count(c, self.row)}}}{{dt}} &= " + (" ".join(terms).removeprefix("+ ") or "0"))
+                terms.append(
+                    rf"+ \sum_{{j}} \left({f_j}m_{{ji}} {self.count(c, 'j')} - {f_i}m_{{ij}} {self.count(c, 'i')}\right)"
+                )
+            lines.append(
+                rf"\frac{{d{self.count(c, self.row)}}}{{dt}} &= " + (" ".join(terms).removeprefix("+ ") or "0")
+            )
         for c in filter(self.travels, range(len(self.names))):
-            total = rf"\sum_{{g:\,k(g, t) = k}} {self.count(c, 'g')}" if self.mean.periodic else rf"\sum_{{j}} {self.share(c, 'jk')} {self.count(c, 'j')}"
+            total = (
+                rf"\sum_{{g:\,k(g, t) = k}} {self.count(c, 'g')}"
+                if self.mean.periodic
+                else rf"\sum_{{j}} {self.share(c, 'jk')} {self.count(c, 'j')}"
+            )
             lines.append(f"{self.count(c, 'k', True)} &= {total}")
         return lines
 
@@ -107,12 +131,20 @@ def to_latex(scenario: Scenario) -> str:
     equations = _Equations(scenario)
     kind, model = equations.kind, equations.model
     body = " \\\\\n".join(f"  {line}" for line in equations.lines())
-    text = [_WHERE[kind].format(*(f"{hour:g}" for hour in scenario.mobility.hours)) if kind == "commuting" else _WHERE[kind]] * bool(len(scenario.mobility))
+    text = [
+        _WHERE[kind].format(*(f"{hour:g}" for hour in scenario.mobility.hours)) if kind == "commuting" else _WHERE[kind]
+    ] * bool(len(scenario.mobility))
     text += ["$N$ is the sum of all compartments."] * ("N_{" in body or r"\hat{N}" in body)
     if kind == "commuting" and any(step.source == NOBODY for step in model.transitions):
         text.append("Group $g$ takes the share $b_g$ of the births in its place, in proportion to its starting size.")
     for name, value in scenario.mobility.factor.items() if kind != "migration" else ():
-        meaning = "the chance of leaving home each morning is" if kind == "commuting" else "the shares of time away are multiplied by"
+        meaning = (
+            "the chance of leaving home each morning is"
+            if kind == "commuting"
+            else "the shares of time away are multiplied by"
+        )
         text.append(f"For ${_symbol(name)}$, {meaning} ${_symbol(value) if isinstance(value, str) else f'{value:g}'}$.")
     text += ["Parameters and travel follow the scenario's changes in time."] * bool(scenario.changes)
-    return "\n".join([r"% Written by epicross. Needs \usepackage{amsmath}.", r"\begin{align}", body, r"\end{align}", *text, ""])
+    return "\n".join(
+        [r"% Written by epicross. Needs \usepackage{amsmath}.", r"\begin{align}", body, r"\end{align}", *text, ""]
+    )

@@ -42,7 +42,9 @@ class _Writer:
 
     def _make(self, element: Any, **attributes: Any) -> Any:
         for name, value in attributes.items():
-            getattr(element, f"set{name[0].upper()}{name[1:]}")(self.libsbml.parseL3Formula(value) if name == "math" else value)
+            getattr(element, f"set{name[0].upper()}{name[1:]}")(
+                self.libsbml.parseL3Formula(value) if name == "math" else value
+            )
         return element
 
     def _event(self, when: str) -> Any:
@@ -56,7 +58,13 @@ class _Writer:
 
     def quantity(self, key: str, name: str, by_epoch: Sequence[float], constant: bool = True) -> str:
         """A parameter, which the events of the scenario's changes set."""
-        self._make(self.model.createParameter(), id=key, name=name, value=float(by_epoch[0]), constant=constant and len(set(by_epoch)) == 1)
+        self._make(
+            self.model.createParameter(),
+            id=key,
+            name=name,
+            value=float(by_epoch[0]),
+            constant=constant and len(set(by_epoch)) == 1,
+        )
         for event, before, after in zip(self.changes, by_epoch, by_epoch[1:], strict=False):
             if before != after:
                 self.assign(event, **{key: repr(float(after))})
@@ -69,7 +77,9 @@ class _Writer:
 
     def species(self, key: str, name: str, amount: float) -> None:
         flags = {"hasOnlySubstanceUnits": True, "boundaryCondition": False, "constant": False}
-        self._make(self.model.createSpecies(), id=key, name=name, compartment="world", initialAmount=float(amount), **flags)
+        self._make(
+            self.model.createSpecies(), id=key, name=name, compartment="world", initialAmount=float(amount), **flags
+        )
 
     def reaction(self, key: str, name: str, source: str | None, target: str | None, rate: str) -> None:
         reaction = self._make(self.model.createReaction(), id=key, name=name, reversible=False)
@@ -93,33 +103,53 @@ def to_sbml(scenario: Scenario) -> str:
     mean = MeanField(scenario, "SBML")
     system, model, zones, (width, rows) = mean.system, mean.model, scenario.zones.names, mean.shape
     if mean.periodic and any((system.chance(epoch) < 1).any() for epoch in system.epochs):
-        raise InputError("SBML reactions cannot say that some commuters stay home. Remove the factor or the change of mobility, or use the residence kind.")
+        raise InputError(
+            "SBML reactions cannot say that some commuters stay home. Remove the factor or the change of mobility, or use the residence kind."
+        )
     rows -= mean.twins
     if (count := rows * len(model.transitions) + len(scenario.mobility) * width) > MOST_REACTIONS:
-        raise InputError(f"this would be {count:,} reactions, and the limit is {MOST_REACTIONS:,}. Merge zones or drop small flows.")
+        raise InputError(
+            f"this would be {count:,} reactions, and the limit is {MOST_REACTIONS:,}. Merge zones or drop small flows."
+        )
     writer, start = _Writer(mean), mean.spread_out(system.initial.astype(float))
-    row_names = [zones[home] + f" working in {zones[work]}" * int(home != work) for home, work in zip(mean.groups.home, mean.groups.work, strict=True)]
+    row_names = [
+        zones[home] + f" working in {zones[work]}" * int(home != work)
+        for home, work in zip(mean.groups.home, mean.groups.work, strict=True)
+    ]
     for c, row in np.ndindex(width, rows):
         writer.species(f"x{c}_{row}", f"{model.compartments[c]} of {row_names[row]}", start[c, row])
     for zone, index in np.ndindex(system.epochs[0].parameters.shape):
         name = model.parameters[index] if index < len(model.parameters) else "factor of resizing"
-        writer.quantity(f"p{index}_{zone}", f"{name} in {zones[zone]}", [epoch.parameters[zone, index] for epoch in system.epochs])
+        writer.quantity(
+            f"p{index}_{zone}", f"{name} in {zones[zone]}", [epoch.parameters[zone, index] for epoch in system.epochs]
+        )
     visits, births = _presence(writer, rows)
     present: list[list[list[str]]] = [[[] for _ in zones] for _ in range(width)]
     for c, row in np.ndindex(width, rows):
         for place, share in visits[c][row]:
             present[c][place].append(f"{share} * x{c}_{row}")
-    here = [[writer.rule(f"y{c}_{k}", " + ".join(terms)) for k, terms in enumerate(places)] for c, places in enumerate(present)]
+    here = [
+        [writer.rule(f"y{c}_{k}", " + ".join(terms)) for k, terms in enumerate(places)]
+        for c, places in enumerate(present)
+    ]
     for r, step in enumerate(model.transitions):
         for zone in range(len(zones)):
             own = "x" if system.kind in TIME_SHARING else "y"
-            rate = _formula(step.rate, lambda n, k=zone, o=own: f"{ {'count': 'y', 'own': o, 'parameter': 'p'}[n.op]}{n.value}_{k}")  # type: ignore[misc]
+            rate = _formula(
+                step.rate, lambda n, k=zone, o=own: f"{ {'count': 'y', 'own': o, 'parameter': 'p'}[n.op] }{n.value}_{k}"
+            )  # type: ignore[misc]
             source = here[step.source][zone]
-            writer.rule(f"h{r}_{zone}", rate if step.source == NOBODY else f"piecewise({rate} / {source}, {source} > 0, 0)")
+            writer.rule(
+                f"h{r}_{zone}", rate if step.source == NOBODY else f"piecewise({rate} / {source}, {source} > 0, 0)"
+            )
         for row in range(rows):
             source, target = (None if c == NOBODY else f"x{c}_{row}" for c in (step.source, step.target))  # type: ignore[assignment]
-            felt = " + ".join(f"{share} * h{r}_{place}" for place, share in (visits[step.source][row] if source else births[row]))
-            writer.reaction(f"r{r}_{row}", f"{step.label} of {row_names[row]}", source, target, f"{source or 1} * ({felt})")
+            felt = " + ".join(
+                f"{share} * h{r}_{place}" for place, share in (visits[step.source][row] if source else births[row])
+            )
+            writer.reaction(
+                f"r{r}_{row}", f"{step.label} of {row_names[row]}", source, target, f"{source or 1} * ({felt})"
+            )
     if system.kind == "migration":
         weights = np.array([system.edge_weights(epoch) for epoch in system.epochs])
         for edge, c in np.argwhere(weights.any(axis=0)):
@@ -139,8 +169,12 @@ def _presence(writer: _Writer, rows: int) -> tuple[list[_Places], _Places]:
     at_home: _Places = [[(row, "1")] for row in range(rows)]
     if mean.periodic:
         writer.commute()
-        phases = [(mean.place(away), mean.birth_shares(away), when) for away, when in ((False, "(1 - away)"), (True, "away"))]
-        births = [[(place[row], f"{when} * {float(share[row])!r}") for place, share, when in phases] for row in range(rows)]
+        phases = [
+            (mean.place(away), mean.birth_shares(away), when) for away, when in ((False, "(1 - away)"), (True, "away"))
+        ]
+        births = [
+            [(place[row], f"{when} * {float(share[row])!r}") for place, share, when in phases] for row in range(rows)
+        ]
         return [[[(place[row], when) for place, _, when in phases] for row in range(rows)]] * width, births
     if system.kind not in TIME_SHARING:
         return [at_home] * width, at_home

@@ -27,7 +27,9 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def _epicross(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+def _epicross(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
     """Find out whether an epidemic ODE can be trusted. Try: epicross compare city --out out"""
 
 
@@ -52,8 +54,14 @@ def main() -> None:
         _fail("the machine ran out of memory. Use fewer --workers, a smaller --population or a larger run.every.", 2)
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            _fail(f"{os.strerror(error.errno)}. Finished runs are kept: make room, then repeat the command with --resume.", 3)
-        _fail(f"cannot use {error.filename or 'a file'}: {error.strerror or error}. Check the path and its permissions.", 2)
+            _fail(
+                f"{os.strerror(error.errno)}. Finished runs are kept: make room, then repeat the command with --resume.",
+                3,
+            )
+        _fail(
+            f"cannot use {error.filename or 'a file'}: {error.strerror or error}. Check the path and its permissions.",
+            2,
+        )
 
 
 def _fail(message: str, code: int) -> None:

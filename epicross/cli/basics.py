@@ -36,9 +36,13 @@ def run(
     check_destination(out, scenario, 1 if engine == "ode" else runs or scenario.runs or 1)
     settings = {"engine": engine, "runs": runs, "seed": seed, "tau_error": tau_error}
     with session(scenario, settings, out.with_name(out.name + ".unfinished"), resume, scheduler) as client:
-        count, details, batches = engine_runs(scenario, engine, runs, seed, runner_for(workers, client), None, tau_error)
+        count, details, batches = engine_runs(
+            scenario, engine, runs, seed, runner_for(workers, client), None, tau_error
+        )
         write_runs(out, scenario, batches, details, count)
-    typer.echo(f"Wrote {count:,} {engine} run(s) to {out}" + (f", with seed {details['seed']}." if "seed" in details else "."))
+    typer.echo(
+        f"Wrote {count:,} {engine} run(s) to {out}" + (f", with seed {details['seed']}." if "seed" in details else ".")
+    )
 
 
 def analyze(
@@ -62,16 +66,22 @@ def analyze(
         return
     terminal.say(f"{scenario.title}: {describe(scenario)}")
     terminal.show_table(["quantity", "value"], _overall(found))
-    columns = {key.replace("_", " "): found[key] for key in ("r0_isolated", "outbreak_probability", "final_size") if found[key]}
+    columns = {
+        key.replace("_", " "): found[key] for key in ("r0_isolated", "outbreak_probability", "final_size") if found[key]
+    }
     columns |= {f"disease-free {name}": values for name, values in (found["disease_free"] or {}).items() if any(values)}
     columns |= {f"endemic {name}": values for name, values in (found["endemic"] or {}).items()}
     shown = sorted((-scenario.zones.population).argsort(kind="stable")[:_ZONES_SHOWN])
     if columns:
-        terminal.show_table(["zone", *columns], [[scenario.zones.label(z), *(_number(v[z]) for v in columns.values())] for z in shown])
+        terminal.show_table(
+            ["zone", *columns], [[scenario.zones.label(z), *(_number(v[z]) for v in columns.values())] for z in shown]
+        )
     if len(shown) < len(scenario.zones):
         terminal.say(f"These are the {len(shown)} largest zones; --json gives all.")
     for each in found["conditions"]:
-        terminal.say(f"{each['source']}: [{each['condition']}] {'holds' if each['holds'] else 'does not hold'}. Its conclusion: {each['implies']}. Computed: {each['computed']}.")
+        terminal.say(
+            f"{each['source']}: [{each['condition']}] {'holds' if each['holds'] else 'does not hold'}. Its conclusion: {each['implies']}. Computed: {each['computed']}."
+        )
     for note in found["notes"][len(scenario.notices) :]:
         terminal.say(f"Note: {note}")
 
@@ -81,7 +91,10 @@ def _number(value: float) -> str:
 
 
 def _overall(found: dict[str, Any]) -> list[list[str]]:
-    values = {key: found[key] for key in ("r0", "r_initial", "r0_movement_as_infection", "growth_rate", "outbreak_probability_initial")}
+    values = {
+        key: found[key]
+        for key in ("r0", "r_initial", "r0_movement_as_infection", "growth_rate", "outbreak_probability_initial")
+    }
     values["final_size"] = found["final_size"] and sum(found["final_size"])
     rows = {key: None if value is None else _number(value) for key, value in values.items()}
     for key, state in found["stability"].items():
@@ -131,7 +144,10 @@ def init(
     out: Annotated[Path | None, Option(metavar="FILE", help="The same, as a flag.")] = None,
     zones: Annotated[Path | None, Option(metavar="FILE", help="A table of zones and their population.")] = None,
     flows: Annotated[Path | None, Option(metavar="FILE", help="A table of commuters from home to work.")] = None,
-    sets: Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="A key of [zones] or [mobility], such as mobility.outside=drop.")] = None,
+    sets: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="A key of [zones] or [mobility], such as mobility.outside=drop."),
+    ] = None,
 ) -> None:
     """Write a commented scenario to edit."""
     from epicross.starter import write_starter

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 Source = Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled example.")]
 Folder = Annotated[Path, Option("--out", metavar="DIR", help="Folder for the report, summary, tables and figures.")]
-Sets = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or a key such as run.days.")]
+Sets = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or a key such as run.days.")
+]
 Population = Annotated[str | None, Option(metavar="N", help="Resize to this many people in all.")]
 Runs = Annotated[int | None, Option(help="Runs in each ensemble.")]
 Seed = Annotated[int | None, Option(help="Drawn, and recorded, if left out.")]
@@ -24,10 +26,19 @@ Tolerance = Annotated[float, Option(help="The relative error that still counts a
 Figures = Annotated[str, Option(metavar="png,pdf,svg", help="Formats of the figure files.")]
 Engine = Annotated[str, Option(help="gillespie, tau or mesa.")]
 TauError = Annotated[float | None, Option(help="For tau: the largest relative change of a count in a leap (0.03).")]
-Sizes = Annotated[str | None, Option(metavar="a,b,c", help="Total populations; chosen to take about two minutes if left out.")]
-OdeMobility = Annotated[str | None, Option(metavar="KIND", help="Give the ODE this kind of mobility, from the same flows.")]
+Sizes = Annotated[
+    str | None, Option(metavar="a,b,c", help="Total populations; chosen to take about two minutes if left out.")
+]
+OdeMobility = Annotated[
+    str | None, Option(metavar="KIND", help="Give the ODE this kind of mobility, from the same flows.")
+]
 MesaPopulation = Annotated[str | None, Option(metavar="N", help="The size at which Mesa runs.")]
-Reading = Annotated[list[str] | None, Option("--read", metavar="KEY=VALUE", help="How to read the file: decimal, dates, encoding, delimiter, sheet, time.")]
+Reading = Annotated[
+    list[str] | None,
+    Option(
+        "--read", metavar="KEY=VALUE", help="How to read the file: decimal, dates, encoding, delimiter, sheet, time."
+    ),
+]
 Day = Annotated[float, Option(help="Use the parameters that hold on this day.")]
 
 

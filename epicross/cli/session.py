@@ -26,17 +26,23 @@ def _connect(address: str) -> Any:
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or check the address.") from None
+        raise InputError(
+            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or check the address."
+        ) from None
 
 
 @contextmanager
-def session(scenario: Scenario, settings: Mapping[str, Any], unfinished: Path, resume: bool, scheduler: str | None) -> Iterator[Any]:
+def session(
+    scenario: Scenario, settings: Mapping[str, Any], unfinished: Path, resume: bool, scheduler: str | None
+) -> Iterator[Any]:
     """Gives the Dask client, if any. The finished runs stay in `unfinished` unless the block ends well."""
     journal = Journal(unfinished, {"scenario": fingerprint(scenario), **settings, "version": __version__}, resume)
     try:
         with ExitStack() as stack:
             client = stack.enter_context(_connect(scheduler)) if scheduler else None
-            stack.callback(watched.reset, watched.set(Runner(progress=stack.enter_context(terminal.progress()), journal=journal)))
+            stack.callback(
+                watched.reset, watched.set(Runner(progress=stack.enter_context(terminal.progress()), journal=journal))
+            )
             yield client
     except KeyboardInterrupt:
         typer.echo("Interrupted. The same command with --resume continues from the finished runs.", err=True)

@@ -34,7 +34,13 @@ def _report(function: str, given: dict[str, Any]) -> "Study":
     if "reading" in settings:
         settings["reading"] = {key: str(value) for key, value in o.pairs(settings["reading"], "--read").items()} or None
     check_writable(out)
-    with session(scenario, {"command": function, **settings}, out / "unfinished", given.get("resume", False), given.get("scheduler")) as client:
+    with session(
+        scenario,
+        {"command": function, **settings},
+        out / "unfinished",
+        given.get("resume", False),
+        given.get("scheduler"),
+    ) as client:
         where = {"workers": given["workers"], "client": client} if "workers" in given else {}
         study = getattr(api, function)(scenario, **settings, **where)
         path = study.save(out, formats)
@@ -49,12 +55,20 @@ def _report(function: str, given: dict[str, Any]) -> "Study":
 def compare(
     source: o.Source,
     out: o.Folder,
-    engines: Annotated[str | None, Option(metavar="a,b", help="Of gillespie, mesa and tau; gillespie,mesa if left out.")] = None,
+    engines: Annotated[
+        str | None, Option(metavar="a,b", help="Of gillespie, mesa and tau; gillespie,mesa if left out.")
+    ] = None,
     tolerance: o.Tolerance = 0.05,
-    check: Annotated[bool, Option("--check", help="Exit 1 unless every engine agrees and they are consistent.")] = False,
-    runs: Annotated[str | None, Option(metavar="N|auto", help="Runs of each engine; auto adds runs until decided.")] = None,
+    check: Annotated[
+        bool, Option("--check", help="Exit 1 unless every engine agrees and they are consistent.")
+    ] = False,
+    runs: Annotated[
+        str | None, Option(metavar="N|auto", help="Runs of each engine; auto adds runs until decided.")
+    ] = None,
     max_runs: Annotated[int | None, Option(help="The budget of --runs auto, for each engine.")] = None,
-    against: Annotated[Path | None, Option(metavar="FILE", help="Judge this curve, or test these runs against Gillespie.")] = None,
+    against: Annotated[
+        Path | None, Option(metavar="FILE", help="Judge this curve, or test these runs against Gillespie.")
+    ] = None,
     reading: o.Reading = None,
     ode_mobility: o.OdeMobility = None,
     mesa_population: o.MesaPopulation = None,
@@ -69,7 +83,10 @@ def compare(
 ) -> None:
     """Judge the ODE by Gillespie runs and Mesa agents."""
     given = dict(locals())
-    study: Any = _report("cross_validate", given | {"engines": o.items(engines), "runs": runs if runs == "auto" else o.count(runs, "--runs")})
+    study: Any = _report(
+        "cross_validate",
+        given | {"engines": o.items(engines), "runs": runs if runs == "auto" else o.count(runs, "--runs")},
+    )
     if check and (set(study.verdicts.values()) != {"agrees"} or study.engines_consistent is False):
         raise typer.Exit(1)
 
@@ -98,7 +115,9 @@ def converge(
 def threshold(
     source: o.Source,
     out: o.Folder,
-    parameter: Annotated[str | None, Option(metavar="NAME", help="Sweep this parameter, or mobility, not transmission.")] = None,
+    parameter: Annotated[
+        str | None, Option(metavar="NAME", help="Sweep this parameter, or mobility, not transmission.")
+    ] = None,
     sizes: o.Sizes = None,
     engine: o.Engine = "gillespie",
     tolerance: o.Tolerance = 0.05,
@@ -154,8 +173,12 @@ def fit(
     source: o.Source,
     out: o.Folder,
     cases: Annotated[Path | None, Option(metavar="FILE", help="Counts by date or day.")] = None,
-    observe: Annotated[str | None, Option(help="What is counted: prevalence, incidence, a compartment, or 'I -> R'.")] = None,
-    free: Annotated[str | None, Option(metavar="a,b=LOW:HIGH", help="Parameters to fit; also first_cases and underdetection.")] = None,
+    observe: Annotated[
+        str | None, Option(help="What is counted: prevalence, incidence, a compartment, or 'I -> R'.")
+    ] = None,
+    free: Annotated[
+        str | None, Option(metavar="a,b=LOW:HIGH", help="Parameters to fit; also first_cases and underdetection.")
+    ] = None,
     aggregated: Annotated[bool, Option("--aggregated", help="Fit the aggregated five-state SIR.")] = False,
     saturation: Annotated[str | None, Option(help="For the aggregated SIR: arctan (the default) or min.")] = None,
     column: Annotated[str | None, Option(help="The column of counts.")] = None,
@@ -187,5 +210,7 @@ def _bounds(text: str | None) -> dict[str, tuple[float, float] | None] | None:
         try:
             bounds[name.strip()] = (float(low), float(high)) if ends else None
         except ValueError:
-            raise InputError(f"--free {quoted(item)} is not NAME or NAME=LOW:HIGH. Write it as in beta=0.1:2.") from None
+            raise InputError(
+                f"--free {quoted(item)} is not NAME or NAME=LOW:HIGH. Write it as in beta=0.1:2."
+            ) from None
     return bounds or None

@@ -25,10 +25,24 @@ def sliders(scenario: Scenario, population: int) -> dict[str, dict[str, Any]]:
         values = scenario.parameters[name]
         value, label = (1.0, f"{name} \N{MULTIPLICATION SIGN}") if np.ptp(values) else (float(values[0]), name)
         low, high = sorted((0, 3 * value or 1))
-        found[f"p{index}"] = {"type": "SliderFloat", "label": label, "value": value, "min": low, "max": high, "step": (high - low) / 60}
+        found[f"p{index}"] = {
+            "type": "SliderFloat",
+            "label": label,
+            "value": value,
+            "min": low,
+            "max": high,
+            "step": (high - low) / 60,
+        }
     if population:
         step = max(population // 10, 1)
-        found["population"] = {"type": "SliderInt", "label": "population", "value": population, "min": step, "max": 10 * population, "step": step}
+        found["population"] = {
+            "type": "SliderInt",
+            "label": "population",
+            "value": population,
+            "min": step,
+            "max": 10 * population,
+            "step": step,
+        }
     return found
 
 
@@ -39,7 +53,11 @@ class LiveModel(EpidemicModel):
         assert setting is not None
         names = used_parameters(setting.model, setting.mobility)
         chosen = {names[int(key[1:])]: value for key, value in kwargs.items()}
-        parameters = {name: old * chosen[name] if np.ptp(old) else np.full(len(old), chosen[name]) for name, old in setting.parameters.items() if name in chosen}
+        parameters = {
+            name: old * chosen[name] if np.ptp(old) else np.full(len(old), chosen[name])
+            for name, old in setting.parameters.items()
+            if name in chosen
+        }
         shown = setting.resize(population) if population else setting
         self.problem = ""
         try:
@@ -70,8 +88,19 @@ def draw_zones(model: LiveModel, ax: Axes) -> None:
     highest = max(1.2 * (model.ode / np.maximum(model.shown.zones.population, 1)).max(), 0.01)
     day, minutes = divmod(round(model.day * 1440), 1440)
     with drawing(ax):
-        draw_graph(ax, model.shown, prevalence, "infected among those present", (0, min(highest, 1)), percents(), people=present)
-        ax.set_title(f"day {day}, {minutes // 60:02}:{minutes % 60:02}" + ": commuters at work" * getattr(model.movement, "away", False))
+        draw_graph(
+            ax,
+            model.shown,
+            prevalence,
+            "infected among those present",
+            (0, min(highest, 1)),
+            percents(),
+            people=present,
+        )
+        ax.set_title(
+            f"day {day}, {minutes // 60:02}:{minutes % 60:02}"
+            + ": commuters at work" * getattr(model.movement, "away", False)
+        )
 
 
 def draw_curve(model: LiveModel, ax: Axes) -> None:
@@ -79,7 +108,9 @@ def draw_curve(model: LiveModel, ax: Axes) -> None:
     days = list(seen["day"])[: len(seen["infected"])]
     with drawing(ax):
         ax.plot(output_times(model.shown), model.ode.sum(axis=1), "--", color="black", label="ODE")
-        ax.plot(days, seen["infected"][: len(days)], color=ORANGE, linewidth=2, marker="o", markevery=[-1], label="agents")
+        ax.plot(
+            days, seen["infected"][: len(days)], color=ORANGE, linewidth=2, marker="o", markevery=[-1], label="agents"
+        )
         ax.set(xlabel="day", ylabel="people infected", ylim=(0, None))
         ax.yaxis.set_major_formatter(counts())
         legend(ax)

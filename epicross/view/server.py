@@ -21,7 +21,14 @@ SETTINGS = "EPICROSS_VIEW"  # names the file from which the app reads its scenar
 _SMOOTH = 5000  # agents at the start, unless a population was asked for
 
 
-def serve(scenario: Scenario, port: int, seed: int | None, open_browser: bool, keep_size: bool, announce: Callable[[str], None]) -> None:
+def serve(
+    scenario: Scenario,
+    port: int,
+    seed: int | None,
+    open_browser: bool,
+    keep_size: bool,
+    announce: Callable[[str], None],
+) -> None:
     if not (find_spec("solara") and find_spec("altair")):
         raise InputError('the live view needs Solara. Install the view extra: pip install ".[view]".')
     size = scenario.population if keep_size else min(scenario.population, _SMOOTH)
@@ -38,10 +45,35 @@ def serve(scenario: Scenario, port: int, seed: int | None, open_browser: bool, k
     with tempfile.TemporaryDirectory() as folder:
         settings = Path(folder) / "view.json"
         chosen = seed if seed is not None else scenario.seed
-        settings.write_text(json.dumps({"scenario": scenario.to_dict(), "population": size, "seed": chosen if chosen is None else Runner().seed(chosen)}))
-        command = [sys.executable, "-m", "solara", "run", "epicross.view.app", "--host", HOST, "--port", str(port), "--production"]
-        quiet = {SETTINGS: str(settings), "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "SOLARA_THEME_SHOW_BANNER": "False"}
-        server = subprocess.Popen([*command, "--open" if open_browser else "--no-open"], env=os.environ | quiet, cwd=folder)
+        settings.write_text(
+            json.dumps(
+                {
+                    "scenario": scenario.to_dict(),
+                    "population": size,
+                    "seed": chosen if chosen is None else Runner().seed(chosen),
+                }
+            )
+        )
+        command = [
+            sys.executable,
+            "-m",
+            "solara",
+            "run",
+            "epicross.view.app",
+            "--host",
+            HOST,
+            "--port",
+            str(port),
+            "--production",
+        ]
+        quiet = {
+            SETTINGS: str(settings),
+            "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
+            "SOLARA_THEME_SHOW_BANNER": "False",
+        }
+        server = subprocess.Popen(
+            [*command, "--open" if open_browser else "--no-open"], env=os.environ | quiet, cwd=folder
+        )
         try:
             signal.signal(signal.SIGTERM, lambda *_: server.terminate())
             if server.wait() > 0:

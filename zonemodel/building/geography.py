@@ -43,7 +43,9 @@ def _refuse(table: Any, keys: Collection[str], where: str, reason: str) -> None:
         raise InputError(f"{where}.{key} has no effect {reason}. Remove it.")
 
 
-def build_zones(written: ZonesTable | None, mobility: MobilityTable | None, sources: Sources) -> tuple[Zones, Table | None]:
+def build_zones(
+    written: ZonesTable | None, mobility: MobilityTable | None, sources: Sources
+) -> tuple[Zones, Table | None]:
     """The zones, and the table that they came from."""
     if written is None:
         return _zones_from_flows(mobility, sources), None
@@ -55,7 +57,9 @@ def build_zones(written: ZonesTable | None, mobility: MobilityTable | None, sour
     _refuse(written, _FILE_KEYS, "zones", "without `file`")
     if written.population is None:
         raise InputError("zones.population is missing. Give `names` and `population`, or a `file`.")
-    count = 1 if is_number(written.population) or not hasattr(written.population, "__len__") else len(written.population)
+    count = (
+        1 if is_number(written.population) or not hasattr(written.population, "__len__") else len(written.population)
+    )
     numbered = written.population if isinstance(written.population, Mapping) else range(1, count + 1)
     names = tuple(written.names if written.names is not None else map(str, numbered))
     ids = Zones(names, np.zeros(len(names))).ids
@@ -82,7 +86,9 @@ def _zones_from_flows(written: MobilityTable | None, sources: Sources) -> Zones:
         )
     table.notes = ["with no [zones], each zone's population is the sum of its flows, so it holds only those counted"]
     if len(stayers) < len(names):
-        table.notes.append(f"{len(names) - len(stayers):,} zone(s) have no flow to themselves, so all their people travel")
+        table.notes.append(
+            f"{len(names) - len(stayers):,} zone(s) have no flow to themselves, so all their people travel"
+        )
     sources.tables.append(table)
     home = entries.destination if written.transpose else entries.origin
     return Zones(names, np.rint(np.bincount(home, entries.value, len(names))).astype(np.int64))
@@ -104,7 +110,9 @@ def build_mobility(
     if not 0 <= written.hours[0] < written.hours[1] <= 24:
         raise InputError("mobility.hours: give [leave, return] with 0 <= leave < return <= 24, such as [8, 17].")
     if (written.leaving is None) == (key in ("shares", "generate")):
-        raise InputError("mobility.leaving, the amount of travel out of each zone, goes with shares or generate only, and they need it.")
+        raise InputError(
+            "mobility.leaving, the amount of travel out of each zone, goes with shares or generate only, and they need it."
+        )
     factor = {choice(name, compartments, "compartment in mobility.factor"): v for name, v in written.factor.items()}
     for name, value in factor.items():
         if isinstance(value, str):
@@ -113,7 +121,11 @@ def build_mobility(
             raise InputError(f"mobility.factor.{name} is {quoted(value)}. Give a number from 0, or a parameter's name.")
     matrix = _generated(written, zones, sources) if key == "generate" else _given(written, key, zones, sources)
     origin, destination, weight = matrix.row.astype(np.int64), matrix.col.astype(np.int64), matrix.data
-    leaving = choice(written.leaving, parameters, "parameter in mobility.leaving") if isinstance(written.leaving, str) else None
+    leaving = (
+        choice(written.leaving, parameters, "parameter in mobility.leaving")
+        if isinstance(written.leaving, str)
+        else None
+    )
     if written.leaving is not None and leaving is None:
         weight = weight * by_zone(written.leaving, zones.ids, "mobility.leaving")[origin]
     mobility = Mobility(written.kind, origin, destination, weight, written.hours, factor, leaving)
@@ -132,7 +144,9 @@ def _generated(written: MobilityTable, zones: Zones, sources: Sources) -> sparse
         _refuse(written, {*_FILE_KEYS, "outside"}, "mobility", "without a file")
     links = None if written.links is None else _matrix(written, "links", zones, sources)[0]
     distance = distances(zones, written.distance, links)
-    origin, destination, share = destination_shares(zones, str(written.generate), distance, written.exponent, written.destinations)
+    origin, destination, share = destination_shares(
+        zones, str(written.generate), distance, written.exponent, written.destinations
+    )
     return sparse.csr_array((share, (origin, destination)), shape=(len(zones),) * 2).tocoo()
 
 
@@ -148,7 +162,9 @@ def _given(written: MobilityTable, key: str, zones: Zones, sources: Sources) -> 
     travel = (full - sparse.diags_array(full.diagonal())).tocsr()
     travel.eliminate_zeros()
     travel.sort_indices()
-    flip = f"Rows must be origins, and it fits the other way round: set transpose = {str(not written.transpose).lower()}."
+    flip = (
+        f"Rows must be origins, and it fits the other way round: set transpose = {str(not written.transpose).lower()}."
+    )
     if key == "flows":
         _check_flows(full, travel, written, zones, where, flip)
         if table and written.kind == "commuting" and (fractional := np.count_nonzero(travel.data % 1)):
@@ -162,7 +178,11 @@ def _check_flows(
     full: sparse.csr_array, travel: sparse.csr_array, written: MobilityTable, zones: Zones, where: str, flip: str
 ) -> None:
     def excess(leaving: np.ndarray) -> np.ndarray:
-        return leaving > zones.population + 1e-6 if written.kind != "migration" else (leaving > 0) & (zones.population == 0)
+        return (
+            leaving > zones.population + 1e-6
+            if written.kind != "migration"
+            else (leaving > 0) & (zones.population == 0)
+        )
 
     def whole_population(sums: np.ndarray) -> bool:
         return np.allclose(sums, zones.population, rtol=1e-3, atol=0)
@@ -177,7 +197,9 @@ def _check_flows(
         )
     columns_only = whole_population(full.sum(axis=0)) and not np.allclose(full.sum(axis=1), zones.population, rtol=0.02)
     if written.transpose is None and columns_only:
-        raise InputError(f"{where}: its columns, not its rows, add up to the population. {flip} If it is right, set it to false.")
+        raise InputError(
+            f"{where}: its columns, not its rows, add up to the population. {flip} If it is right, set it to false."
+        )
 
 
 def _checked_shares(
@@ -239,12 +261,16 @@ def _inline(source: Any, ids: ZoneIds, key: str) -> Entries:
     form = f"Give {count} rows of {count} numbers, a list of [origin, destination, value], or a file."
     try:
         if isinstance(source, list | tuple) and (not source or isinstance(source[0][0], str)):
-            ends = np.array([(ids.index(a, key), ids.index(b, key)) for a, b, _ in source], dtype=np.int64).reshape(-1, 2)
+            ends = np.array([(ids.index(a, key), ids.index(b, key)) for a, b, _ in source], dtype=np.int64).reshape(
+                -1, 2
+            )
             entries = Entries(ends[:, 0], ends[:, 1], np.array([value for *_, value in source], dtype=float))
         else:
             array = source if sparse.issparse(source) else np.array(source, dtype=float)
             if array.shape != (count, count):
-                raise InputError(f"{key} is {' x '.join(map(str, array.shape)) or 'one number'} for {count} zones. {form}")
+                raise InputError(
+                    f"{key} is {' x '.join(map(str, array.shape)) or 'one number'} for {count} zones. {form}"
+                )
             matrix = sparse.coo_array(array)
             entries = Entries(matrix.row, matrix.col, matrix.data.astype(float))
     except InputError:

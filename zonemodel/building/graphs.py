@@ -22,7 +22,9 @@ def plain_geography(written: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(mobility, Mapping) and not {"flows", "matrix", "shares", "generate"} & set(mobility):
             mobility = {**mobility, "flows": zones}
         elif mobility is None and zones.number_of_edges():  # type: ignore[union-attr]
-            raise InputError('the graph has edges but the scenario has no mobility. Add mobility={"kind": "commuting"}.')
+            raise InputError(
+                'the graph has edges but the scenario has no mobility. Add mobility={"kind": "commuting"}.'
+            )
     elif hasattr(zones, "itertuples"):
         result["zones"] = {"file": zones}
     if isinstance(mobility, Mapping):
@@ -48,6 +50,8 @@ def _edges(graph: Any, key: str) -> list[list[Any]]:
     for origin, destination, data in graph.to_directed(as_view=True).edges(data=True):
         value = next((data[name] for name in names if name in data), 1 if key == "links" else None)
         if value is None:
-            raise InputError(f"edge {quoted(origin)} to {quoted(destination)} has no `{names[0]}`. Give every edge one.")
+            raise InputError(
+                f"edge {quoted(origin)} to {quoted(destination)} has no `{names[0]}`. Give every edge one."
+            )
         edges.append([str(origin), str(destination), value])
     return edges

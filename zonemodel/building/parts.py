@@ -21,7 +21,9 @@ from zonemodel.zones import Zones
 def build_parts(written: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """The fields of a `Scenario`."""
     if isinstance(written.get("format"), int) and written["format"] > FORMAT:
-        raise InputError(f"the scenario has format {written['format']} and this epicross reads up to {FORMAT}. Upgrade.")
+        raise InputError(
+            f"the scenario has format {written['format']} and this epicross reads up to {FORMAT}. Upgrade."
+        )
     table = validate(ScenarioTable, plain_geography(written))
     if MOBILITY in table.parameters:
         raise InputError(f"parameters.{MOBILITY}: that name stands for all travel in `changes`. Rename the parameter.")

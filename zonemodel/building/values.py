@@ -25,7 +25,9 @@ def by_zone(value: Any, ids: ZoneIds, key: str, default: float | None = None) ->
         if len(given) < len(value):
             raise InputError(f"{key} names one zone twice. Remove one entry.")
         if default is None and len(given) < len(names):
-            raise InputError(f"{key} lacks {listing(n for i, n in enumerate(names) if i not in given)}. Give every zone.")
+            raise InputError(
+                f"{key} lacks {listing(n for i, n in enumerate(names) if i not in given)}. Give every zone."
+            )
         value = [given.get(index, default) for index in range(len(names))]
     value = value.tolist() if hasattr(value, "tolist") else value
     entries = list(value) if isinstance(value, list | tuple) else [value] * len(names)

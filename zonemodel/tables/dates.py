@@ -11,7 +11,9 @@ from zonemodel.tables.table import Table
 
 _NUMERIC = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?(?:[0-9]{2}|[0-9]{4})(?![0-9])")
 _COMPACT = re.compile(r"(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]")
-_DATE = re.compile(rf"{_COMPACT.pattern}$|[0-9]{{4}}[-/.年][0-9]{{1,2}}[-/.月][0-9]|{_NUMERIC.pattern}|(?=.*[a-zA-Z]{{3}}).*\d\D+\d")
+_DATE = re.compile(
+    rf"{_COMPACT.pattern}$|[0-9]{{4}}[-/.年][0-9]{{1,2}}[-/.月][0-9]|{_NUMERIC.pattern}|(?=.*[a-zA-Z]{{3}}).*\d\D+\d"
+)
 
 
 def looks_like_date(cell: str) -> bool:
@@ -28,7 +30,9 @@ def read_dates(table: Table, column: int, order: str | None) -> list[datetime]:
         raise table.fault(row, f"{quoted(cells[row])} has day and month the other way round. Use one order.")
     unclear = next((row for row, first, second in pairs if first != second), None)
     if unclear is not None and not (order or day_first or month_first):
-        raise table.fault(unclear, f'{quoted(cells[unclear])} could have day or month first. Set `dates` to "dmy" or "mdy".')
+        raise table.fault(
+            unclear, f'{quoted(cells[unclear])} could have day or month first. Set `dates` to "dmy" or "mdy".'
+        )
     dates = []
     for row, cell in enumerate(cells):
         swap = bool(_NUMERIC.match(cell)) and (day_first or order == "dmy")

@@ -58,7 +58,10 @@ def read_flows(
 
 
 def _is_wide(table: Table, zones: ZoneIds | None) -> bool:
-    if table.find(None, "columns.origin", _ORIGIN) is not None and table.find(None, "columns.destination", _DESTINATION) is not None:
+    if (
+        table.find(None, "columns.origin", _ORIGIN) is not None
+        and table.find(None, "columns.destination", _DESTINATION) is not None
+    ):
         return False
     top = table.header or table.rows[0]
     known = zones or ZoneIds(list(dict.fromkeys(table.text(0))))
@@ -110,12 +113,17 @@ def _wide(table: Table, zones: ZoneIds | None, people: bool) -> _Cells:
     count = len(zones.exact) if zones else -1
     if table.header is None and zones and table.width == count and len(table.rows) == count + 1:
         table.take_header()
-    if zones and len(table.rows) == count == table.width and all(map(table.is_numeric, range(count))) and (
-        table.header is None or all(zones.find(cell) >= 0 for cell in table.header)
+    if (
+        zones
+        and len(table.rows) == count == table.width
+        and all(map(table.is_numeric, range(count)))
+        and (table.header is None or all(zones.find(cell) >= 0 for cell in table.header))
     ):
         rows = across = table.header or list(zones.exact)
         columns = list(range(count))
-        table.notes.append(f"its rows have no ids and were taken in the order of the {'header' if table.header else 'zones'}")
+        table.notes.append(
+            f"its rows have no ids and were taken in the order of the {'header' if table.header else 'zones'}"
+        )
     elif zones and table.header is None and table.width == count + 1 == len(table.rows) + 1:
         rows = across = table.text(0)
         columns = list(range(1, table.width))

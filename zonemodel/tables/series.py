@@ -139,7 +139,9 @@ def _cells(
             raise InputError(f"{table.name} has compartments in rows but no column of values. Name that 'people'.")
         meaning = {name: _meaning(name, zones, compartments) for name in set(table.text(kind))}
         for name in (name for name, found in meaning.items() if found is None):
-            raise InputError(f"{table.name}: the model has no compartment {quoted(name)}. {nearest(name, compartments)}")
+            raise InputError(
+                f"{table.name}: the model has no compartment {quoted(name)}. {nearest(name, compartments)}"
+            )
         return rows, np.array([meaning[n] for n in table.text(kind)]), table.numbers([value], people=False)[:, 0]
     meanings = {c: _meaning(header[c], zones, compartments) for c in range(table.width) if c not in taken}
     columns = [column for column, found in meanings.items() if found]

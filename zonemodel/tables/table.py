@@ -184,7 +184,9 @@ def read_table(source: Any, reading: Reading, expected: str, label: str, named: 
         for index, row in enumerate(grid.rows)
     ]
     if skipped := [grid.rows[i] for i, kept in enumerate(wanted) if not kept and not (headed and i == start)]:
-        notes.append(f"{len(skipped):,} title, comment or footer line(s) skipped ({listing(map(' '.join, skipped), 2)})")
+        notes.append(
+            f"{len(skipped):,} title, comment or footer line(s) skipped ({listing(map(' '.join, skipped), 2)})"
+        )
     table.keep(wanted)
     _square(table)
     return table

@@ -12,7 +12,10 @@ from zonemodel.zones import Zones
 
 _AREA = "(?:zone|area|region|district|county|tract|city|town|municipality|municipio|state|node|patch|location|place)"
 ZONE_HEADERS = ("zone", rf"{_AREA}?(?:id|code)|geoid\d*|(?:county)?fips|lad\d*cd|gss", _AREA, rf"{_AREA}?name")
-_POPULATION = ("population", r"(?:total|tot|resident)?(?:pop|popula\w*|poblacion)(?:\d{2,4})?|residents|inhabitants|people|persons|einwohner|n")
+_POPULATION = (
+    "population",
+    r"(?:total|tot|resident)?(?:pop|popula\w*|poblacion)(?:\d{2,4})?|residents|inhabitants|people|persons|einwohner|n",
+)
 _LON = ("lon|long|lng|longitude", "x")
 _LAT = ("lat|latitude", "y")
 _LABEL = ("label", rf"{_AREA}?name")
@@ -27,7 +30,7 @@ def read_zones(source: Any, columns: ZoneColumns, reading: Reading) -> tuple[Zon
     zone = table.find(columns.zone, "columns.zone", *ZONE_HEADERS)
     if zone is None:
         zone = 1 if table.is_row_number(0) and table.width > 2 else 0
-        if table.width > 2:
+        if table.width > 2 and (table.header or ["?"])[zone]:
             table.notes.append(f"{table.title(zone)} was taken as the zone id (if that is wrong, set columns.zone)")
     table.drop_totals([zone])
     names = table.text(zone)

@@ -73,7 +73,9 @@ def run_network(
                 tickets = shed(work, ticket, place, cumulative[TRANSITIONS - 1], tickets, worth)
             else:
                 step = select(cumulative, TRANSITIONS, mark)
-                if TIMED and not accepted(work, place, present[place], count[place], parameters[place], t, cumulative, mark):
+                if TIMED and not accepted(
+                    work, place, present[place], count[place], parameters[place], t, cumulative, mark
+                ):
                     continue
                 source, target = SOURCE[step], TARGET[step]
                 home = whose(shares, share, work, place, source, uniform(rng)) if source < COMPARTMENTS else place
