@@ -57,7 +57,8 @@ def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.nda
     else:
         people = np.maximum(CubicSpline(given.times, np.nan_to_num(people), axis=1)(times), 0) + 0 * people[:, :1]
         notes.append(
-            f"The curve was interpolated to the output times; its own lie up to {np.diff(given.times).max():.3g} days apart."
+            "The curve was interpolated to the output times; its own lie up to "
+            f"{np.diff(given.times).max():.3g} days apart."
         )
     start = scenario.initial if people.shape[2] == len(scenario.zones) else scenario.initial.sum(axis=0, keepdims=True)
     shown = np.isfinite(people[0, 0, 0])
@@ -105,7 +106,7 @@ class EquationCheck:
 
 
 def check_equations(function: RightHandSide, scenario: Scenario) -> EquationCheck:
-    """At random states. A function by zone cannot hold commuter groups, so it is then held to the nearest other kind."""
+    """At random states. A function by zone has no commuter groups, so it is held to the nearest other kind."""
     scenario = evolve(scenario, durations={})
     commuting = scenario.mobility.kind == "commuting" and len(scenario.mobility) > 0
     kinds = [kind for kind in KINDS if kind != "commuting"] if commuting else [scenario.mobility.kind]
@@ -155,7 +156,8 @@ def check_equations(function: RightHandSide, scenario: Scenario) -> EquationChec
     first = table.iloc[0]
     finding = (
         f"The given equations differ from {against} in {len(table):,} of {gap[0].size:,} places, most for "
-        f"{first.compartment} in zone {quoted(first.zone)} ({figure(first.given)} against {figure(first.scenario)} a day)."
+        f"{first.compartment} in zone {quoted(first.zone)} ({figure(first.given)} against "
+        f"{figure(first.scenario)} a day)."
     )
     by_zone = np.array([_call(function, t, state.T.ravel()).reshape(shape[::-1]).T for t, state in samples])
     if any(gaps(reading, by_zone)[0].max() < 1e-6 for reading in readings.values()):

@@ -16,7 +16,7 @@ def outcome_name(name: str) -> str:
     return name.replace("_", " ", 1)
 
 
-def figure(value: float, digits: int = 3) -> str:
+def figure(value: float | None, digits: int = 3) -> str:
     if value is None or math.isnan(value):
         return "n/a"
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e13 else f"{value:.{digits}g}"

@@ -162,8 +162,8 @@ def _named(cycle: Cycle, value: float, terms: _Terms, undefined: _Terms | None) 
             drifts = np.abs(undefined.parameters[index] * epoch.parameters[:, index]) > 1e-9 * max(abs(value), 0.01)
             parameters[name][drifts] = np.nan
     for column, compartment in enumerate(mean.system.compartment_of):
-        if isinstance(name := mobility.factor.get(scenario.model.compartments[compartment]), str):
-            parameters[name] += np.bincount(
+        if isinstance(factor := mobility.factor.get(scenario.model.compartments[compartment]), str):
+            parameters[factor] += np.bincount(
                 origin, travel[column] * (epoch.travel if mean.periodic else epoch.weight), mean.zones
             )
     if mobility.leaving:

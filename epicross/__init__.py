@@ -19,7 +19,8 @@ def _check_not_hidden() -> None:
         origin = getattr(find_spec(name), "origin", None)
         if origin and Path(origin).resolve().parent != home / name:
             raise ImportError(
-                f"{origin} hides epicross's own `{name}` package. Rename it, for example to my_{name}, or run from another folder."
+                f"{origin} hides epicross's own `{name}` package. Rename it, for example to my_{name}, or run "
+                "from another folder."
             )
 
 
@@ -49,8 +50,8 @@ _HOMES = {
 __all__ = ["__version__", "plots", *_HOMES]
 
 if TYPE_CHECKING:
-    from abm.agents.agents import Person  # noqa: F401
-    from deterministic.aggregated import AggregatedSIR  # noqa: F401
+    from abm.agents.agents import Person
+    from deterministic.aggregated import AggregatedSIR
     from epicross import plots
     from epicross.api import (
         analyze,
@@ -63,10 +64,10 @@ if TYPE_CHECKING:
         sensitivity,
         simulate,
         threshold,
-    )  # noqa: F401
-    from zonemodel.errors import InputError, Notice  # noqa: F401
-    from zonemodel.results import open_result, scenario_of  # noqa: F401
-    from zonemodel.scenario import Scenario  # noqa: F401
+    )
+    from zonemodel.errors import InputError, Notice
+    from zonemodel.results import open_result, scenario_of
+    from zonemodel.scenario import Scenario
 
 
 def __getattr__(name: str) -> Any:

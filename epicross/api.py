@@ -186,7 +186,7 @@ def fit(
 ) -> "Fit":
     """Fit the `free` parameters (names, or names with bounds) to a file or DataFrame of `cases`.
 
-    With `aggregated`, fit the five-state SIR instead: to the cases or, without any, to the scenario's curve on `engine`.
+    With `aggregated`, fit the five-state SIR: to the cases or, without any, to the scenario's curve on `engine`.
     """
     options = _options(locals())
     from compare.studies.fits import fit as study

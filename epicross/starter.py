@@ -99,7 +99,8 @@ def write_starter(path: Path, zones: Path | None, commuters: Path | None, values
             or (len(steps) == 2 and steps[0] not in ("columns", "factor"))
         ):
             raise InputError(
-                f"--set {quoted(key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. Edit the rest in the file."
+                f"--set {quoted(key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. Edit "
+                "the rest in the file."
             )
         (tables[first].setdefault(steps[0], {}) if len(steps) == 2 else tables[first])[steps[-1]] = value
     title = "Three made-up towns" if not (zones or commuters) else "My scenario"
@@ -136,11 +137,13 @@ def write_starter(path: Path, zones: Path | None, commuters: Path | None, values
 def _understood(scenario: Scenario) -> list[str]:
     zones, mobility, people = scenario.zones, scenario.mobility, flows(scenario)
     lines = [
-        f"{len(zones):,} zones, {scenario.population:,} people, {people.sum():,.0f} commuters on {len(people):,} routes."
+        f"{len(zones):,} zones, {scenario.population:,} people, {people.sum():,.0f} commuters on "
+        f"{len(people):,} routes."
     ]
     lines += ["Largest flows, from home to work:"] * bool(len(people))
     for edge in np.argsort(-people, kind="stable")[:5]:
         lines.append(
-            f"  {people[edge]:>11,.0f}  {zones.label(mobility.origin[edge])} -> {zones.label(mobility.destination[edge])}"
+            f"  {people[edge]:>11,.0f}  {zones.label(mobility.origin[edge])} -> "
+            f"{zones.label(mobility.destination[edge])}"
         )
     return lines

@@ -15,7 +15,8 @@ for p in (0.005, 0.01):
     wider = chain.with_values({"mobility.matrix": p * (np.eye(10, k=1) + np.eye(10, k=-1))})
     curve = epicross.simulate(wider, "ode").people.sel(run=0, compartment="I").sum("zone").to_numpy()
     print(
-        f"p = {p}: R0 {epicross.analyze(wider).r0:.4f}; the printed parameters miss by {np.linalg.norm(printed - curve) / np.linalg.norm(curve):.1%}"
+        f"p = {p}: R0 {epicross.analyze(wider).r0:.4f}; the printed parameters miss by "
+        f"{np.linalg.norm(printed - curve) / np.linalg.norm(curve):.1%}"
     )
 refit = epicross.fit(chain, aggregated=True, seed=1)
 print(refit.answer)
@@ -27,7 +28,8 @@ print(f"One first case dies out in {1 - share:.1%} +- {1.96 * np.sqrt(share * (1
 for label, day in (("first case", lambda x: (x >= 1).idxmax("time")), ("peak", lambda x: x.idxmax("time"))):
     days = day(major.sel(zone="D10"))
     print(
-        f"Last district, {label}: ODE day {float(day(ode.sel(zone='D10'))):g}, runs {float(days.mean()):.1f} +- {1.96 * float(days.std()) / np.sqrt(days.size):.1f}"
+        f"Last district, {label}: ODE day {float(day(ode.sel(zone='D10'))):g}, runs {float(days.mean()):.1f} +- "
+        f"{1.96 * float(days.std()) / np.sqrt(days.size):.1f}"
     )
 
 figure = Figure(figsize=(11, 4), layout="constrained")

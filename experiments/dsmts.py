@@ -31,6 +31,7 @@ for name, (start, transitions) in CASES.items():
         z = np.abs(np.sqrt(n) * (counts.mean(axis=0) - mu) / sigma)
         y = np.abs(np.sqrt(n / 2) * (((counts - mu) ** 2).mean(axis=0) / sigma**2 - 1))
         print(
-            f"{name} {engine:9} of {z.size} points, |Z| >= 3 at {(z >= 3).sum()} (most {z.max():.1f}), |Y| >= 5 at {(y >= 5).sum()} (most {y.max():.1f})",
+            f"{name} {engine:9} of {z.size} points, |Z| >= 3 at {(z >= 3).sum()} (most {z.max():.1f}), |Y| >= 5 at "
+            f"{(y >= 5).sum()} (most {y.max():.1f})",
             flush=True,
         )

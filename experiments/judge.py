@@ -71,7 +71,8 @@ if __name__ == "__main__":
             )
         for fault in FAULTS if "power" in parts else ():
             print(
-                f"{fault}, {FAULTS[fault][1]} runs each: caught {sum(pool.map(partial(caught, fault), range(100)))} of 100",
+                f"{fault}, {FAULTS[fault][1]} runs each: caught "
+                f"{sum(pool.map(partial(caught, fault), range(100)))} of 100",
                 flush=True,
             )
         if "auto" in parts:

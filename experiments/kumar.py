@@ -21,7 +21,8 @@ for name, first, stay, scale in (
     scenario = epicross.load(name)
     analysis = epicross.analyze(scenario)
     print(
-        f"{name}: the formula {closed_form(scenario.zones.population, stay, scale):.4f}, r_initial {analysis.r_initial:.4f}, r0 {analysis.r0:.4f}"
+        f"{name}: the formula {closed_form(scenario.zones.population, stay, scale):.4f}, r_initial "
+        f"{analysis.r_initial:.4f}, r0 {analysis.r0:.4f}"
     )
     print("  one city at the disease-free state:", analysis.r0_isolated.round(4))
     growing = epicross.analyze(scenario.with_values({"lambda": 0.02}))

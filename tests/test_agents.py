@@ -1,4 +1,7 @@
-"""Mesa as Mesa users know it, and agents with a behaviour. Each statistical assertion's false-alarm rate is support.ALPHA."""
+"""Mesa as Mesa users know it, and agents with a behaviour.
+
+Each statistical assertion's false-alarm rate is support.ALPHA.
+"""
 
 import gc
 

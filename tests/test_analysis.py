@@ -1,4 +1,7 @@
-"""Thresholds, equilibria and the linear noise approximation. Each statistical assertion's false-alarm rate is support.ALPHA."""
+"""Thresholds, equilibria and the linear noise approximation.
+
+Each statistical assertion's false-alarm rate is support.ALPHA.
+"""
 
 import numpy as np
 import pytest

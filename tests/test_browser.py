@@ -1,4 +1,4 @@
-"""The report and the live view in headless Chromium. A request for anything but this machine is blocked, and fails the test."""
+"""The report and the live view in headless Chromium. A request that would leave this machine is blocked, and fails."""
 
 import os
 import re

@@ -208,7 +208,7 @@ def test_compare_resumes_after_a_failed_write(tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize(("engine", "people"), [("gillespie", "1e11"), ("mesa", "1e6")])
 def test_ctrl_c_ends_a_run_that_would_take_minutes(tmp_path, engine, people):
-    """How quickly is measured in benchmarks/startup.py."""
+    """How quickly is measured in benchmarks/speed.py."""
     run(case("three-towns"))
     process = start(
         "run",

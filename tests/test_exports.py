@@ -56,7 +56,8 @@ def test_what_sbml_cannot_say_is_refused(tmp_path):
     [
         (
             "two-cities-seir",
-            r"\frac{dE_{i}}{dt} &= \beta_{i} S_{i} I_{i} - \sigma E_{i} - \mu E_{i} + \sum_{j} \left(m_{ji} E_{j} - m_{ij} E_{i}\right)",
+            r"\frac{dE_{i}}{dt} &= \beta_{i} S_{i} I_{i} - \sigma E_{i} - \mu E_{i} + \sum_{j} \left(m_{ji} E_{j} - "
+            r"m_{ij} E_{i}\right)",
         ),
         ("two-cities-seir", r"\frac{dI_{i}}{dt} &= \sigma E_{i} - \gamma I_{i} - \mu I_{i} \\"),
         ("chain", r"\frac{dS_{i}}{dt} &= - \frac{\beta S_{i} \hat{I}_{i}}{N_{i}}"),

@@ -1,4 +1,7 @@
-"""Durations, infectiousness, time steps, changes and seasons. Each statistical assertion's false-alarm rate is support.ALPHA."""
+"""Durations, infectiousness, time steps, changes and seasons.
+
+Each statistical assertion's false-alarm rate is support.ALPHA.
+"""
 
 import numpy as np
 import pytest

@@ -54,9 +54,29 @@ def test_expressions_and_ordinary_names(text, names, expected):
 
 @pytest.mark.parametrize(
     "text",
-    ["__import__('os')", "X.real", "X[0]", "X if X else 1", "X > 1", "X % 2", "X // 2", "abs(X)", "2 X", "(X, X)", "exp(X, X)", "min(*X)", "", "1e999",
-     "9^9^9^9", "X / 0", "(" * 300 + "X" + ")" * 300, "-" * 100 + "X", "X+" * 1500 + "X", "X^" * 60 + "X"],
-)  # fmt: skip
+    [
+        "__import__('os')",
+        "X.real",
+        "X[0]",
+        "X if X else 1",
+        "X > 1",
+        "X % 2",
+        "X // 2",
+        "abs(X)",
+        "2 X",
+        "(X, X)",
+        "exp(X, X)",
+        "min(*X)",
+        "",
+        "1e999",
+        "9^9^9^9",
+        "X / 0",
+        "(" * 300 + "X" + ")" * 300,
+        "-" * 100 + "X",
+        "X+" * 1500 + "X",
+        "X^" * 60 + "X",
+    ],
+)
 def test_anything_else_in_a_rate_is_refused(text):
     with pytest.raises(epicross.InputError):
         value_of(text)

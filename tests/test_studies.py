@@ -1,6 +1,6 @@
 """Convergence, thresholds and the audit.
 
-An interval stretched to twice its width is about 3.9 standard errors, so each such check has a false-alarm rate of 1e-4.
+An interval stretched to twice its width is about 3.9 standard errors, so such a check has a false-alarm rate of 1e-4.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ def near(interval, expected, precision):
 
 
 def test_sis_converges_as_theory_says(tmp_path):
-    """About I = N / 2 the variance is N / 2, so the distance is sqrt(2 / N); the mean is 1 low; relaxation is at 0.5."""
+    """About I = N / 2 the variance is N / 2, so the distance is sqrt(2 / N); the mean is 1 low; it relaxes at 0.5."""
     scenario = make("sis", 1000, beta=1.0, gamma=0.5, initial={"I": 500}, days=200)
     found = epicross.converge(scenario, sizes=[400, 1600, 6400], runs=200, seed=1, workers=1)
     assert near(found.fit, -0.5, 0.03) and near(found.equilibrium_fit, -0.5, 0.05) and near(found.relaxation, 0.5, 0.1)

@@ -95,7 +95,8 @@ def test_a_variant_reads_as_the_clean_file(load, name):
     "flows",
     [
         "home,NA,São João,01001\nSão João,0,7,45000\n01001,1200,0,0\nNA,0,,30\n",
-        ",01001,NA,São João,Total\n01001,0,1200,0,1200\nNA,30,0,0,30\nSão João,45000,0,0,45000\nTotal,45030,1200,0,46230\n",
+        ",01001,NA,São João,Total\n01001,0,1200,0,1200\nNA,30,0,0,30\n"
+        "São João,45000,0,0,45000\nTotal,45030,1200,0,46230\n",
         "0 1200 0\n30 0 0\n45000 0 0\n",
         "Flow,From,To\n1200,01001,NA\n30,NA,01001\n45000,São João,01001\n",
         FLOWS.replace("01001", "1001"),
@@ -192,11 +193,17 @@ def test_size_limits_hold_after_unpacking(load, monkeypatch):
 @pytest.mark.parametrize(
     "dates",
     [
-        ("2020-03-12", "2020-03-13"), ("12/03/2020", "13/03/2020"), ("3/12/20", "3/13/20"), ("12.03.2020", "13.03.2020"),
-        ("20200312", "20200313"), ("12 Mar 2020", "13-Mar-20"), ('"March 12, 2020"', '"March 13, 2020"'),
-        ("2020/3/12", "2020-03-13T00:00:00Z"), ("2020年3月12日", "2020年3月13日"),
+        ("2020-03-12", "2020-03-13"),
+        ("12/03/2020", "13/03/2020"),
+        ("3/12/20", "3/13/20"),
+        ("12.03.2020", "13.03.2020"),
+        ("20200312", "20200313"),
+        ("12 Mar 2020", "13-Mar-20"),
+        ('"March 12, 2020"', '"March 13, 2020"'),
+        ("2020/3/12", "2020-03-13T00:00:00Z"),
+        ("2020年3月12日", "2020年3月13日"),
     ],
-)  # fmt: skip
+)
 def test_spellings_of_dates(tmp_path, dates):
     (tmp_path / "c").write_text(f"Date,Cases\n{dates[1]},7\n{dates[0]},4\n", encoding="utf-8")
     cases = read_cases(tmp_path / "c", None, SeriesReading())

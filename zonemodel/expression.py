@@ -23,7 +23,7 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\S")
 _OPERATORS = {ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
-_ARITHMETIC: dict[str, Callable[..., float]] = {
+_ARITHMETIC: dict[str, Any] = {
     "add": lambda *terms: math.fsum(terms),
     "neg": operator.neg,
     "mul": operator.mul,

@@ -39,11 +39,12 @@ def clear_leftovers(folder: Path) -> None:
 
 
 def check_writable(folder: Path) -> Path:
-    """Refuse, before any work is done, a folder that could not be made or written to. Returns its nearest part that exists."""
+    """Refuse at once a folder that could not be made or written to. Returns its nearest part that exists."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(
-            f"cannot write to {folder}: {existing} is {'read-only' if existing.is_dir() else 'a file'}. Choose another place."
+            f"cannot write to {folder}: {existing} is {'read-only' if existing.is_dir() else 'a file'}. "
+            "Choose another place."
         )
     return existing
 

@@ -246,7 +246,10 @@ def describe(scenario: Scenario) -> str:
     count = len(scenario.zones)
     model = scenario.model.preset or "-".join(scenario.model.compartments)
     travel = scenario.mobility.kind if len(scenario.mobility) else "no mobility"
-    return f"{model}, {scenario.population:,} people in {count:,} zone{'s' * (count > 1)}, {travel}, {scenario.days:g} days"
+    return (
+        f"{model}, {scenario.population:,} people in {count:,} zone{'s' * (count > 1)}, {travel}, "
+        f"{scenario.days:g} days"
+    )
 
 
 def fingerprint(scenario: Scenario) -> str:

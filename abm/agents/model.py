@@ -35,6 +35,8 @@ class EpidemicModel(mesa.Model):
     `day` is the time. `people` and `incidence` fill up by output time, zone, and compartment or transition.
     """
 
+    running: bool
+
     def __init__(self, plan: Plan, rng: Any = None, interrupt: Callable[[], None] = lambda: None) -> None:
         super().__init__(rng=rng)
         self.random.seed(self.rng.bytes(32))  # Mesa gives it 31 bits, which long ensembles would repeat

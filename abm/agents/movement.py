@@ -142,8 +142,8 @@ class Commuting(Staying):
         for zone in self.model.zones:
             zone.cohorts.clear()
             zone.counts[:] = [0] * (2 * width)
-            for clock in zone.clocks:
-                if clock.compartment != NOBODY:
+            for clock in zone.clock_of:
+                if clock is not None:
                     clock.queue.clear()
         for cohort in self.commuters:
             cohort.zone = cohort.work if away else cohort.home

@@ -58,7 +58,7 @@ class Shares(NamedTuple):
 class Work(NamedTuple):
     """One thread's state."""
 
-    count: np.ndarray  # by zone, or by node under commuting
+    people: np.ndarray  # by zone, or by node under commuting
     fired: np.ndarray  # by zone and transition, since the last output
     present: np.ndarray  # by zone, where people share their time
     cumulative: np.ndarray  # running sums of the rates of a zone's channels
@@ -185,7 +185,7 @@ def workspace(system: System, places: Commuters | Routes | Shares, stop: np.ndar
     zones, width, steps = system.zones, len(system.model.compartments), len(system.model.transitions)
     linked = 0 if isinstance(places, Commuters) else zones
     return Work(
-        count=_zeros(len(places.children) if isinstance(places, Commuters) else zones, width + 2),
+        people=_zeros(len(places.children) if isinstance(places, Commuters) else zones, width + 2),
         fired=_zeros(zones, steps),
         present=_zeros(zones * isinstance(places, Shares), width),
         cumulative=_zeros(linked, steps + width * isinstance(places, Routes)),

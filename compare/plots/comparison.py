@@ -41,7 +41,7 @@ def curves(
     zone: str | None = None,
     compartment: str | None = None,
 ) -> Axes:
-    """The ODE over the band of the runs: total prevalence, that of one of the largest zones, or a compartment's total."""
+    """The ODE over the band of the runs: prevalence in total or in a large zone, or a compartment's total."""
     each, scenario = _ensemble(comparison, engine), comparison.scenario
     tally, times, predicted = each.tally, each.tally.measure.times, each.reference.variances
     compartment = compartment or (None if scenario.model.infected else scenario.model.compartments[0])

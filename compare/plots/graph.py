@@ -64,8 +64,8 @@ def draw_graph(
     order = np.argsort(-areas) if len(zones) <= _LAID_OUT else np.argsort(np.nan_to_num(np.abs(values), nan=-1))
     colours = colormaps["RdBu_r" if limits[0] < 0 else "viridis"].with_extremes(bad="#dddddd")
     dots = ax.scatter(
-        *at[order].T, s=areas[order], c=values[order], cmap=colours, norm=Normalize(*limits), plotnonfinite=True,
-        edgecolors="#444444", linewidths=0.5 if len(zones) <= _LAID_OUT else 0.12, zorder=2,
+        at[order, 0], at[order, 1], areas[order], values[order], cmap=colours, norm=Normalize(*limits), zorder=2,
+        plotnonfinite=True, edgecolors="#444444", linewidths=0.5 if len(zones) <= _LAID_OUT else 0.12,
     )  # fmt: skip
     for zone in range(len(zones)) if len(zones) <= _ALL_NAMED else named:
         box = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}

@@ -164,7 +164,7 @@ def ranking(study: Audit, ax: Axes | None = None) -> Axes:
         )
         for place, heading in headings:
             box = {"facecolor": "white", "pad": 1, "linewidth": 0}
-            style = {"fontsize": 9, "fontweight": "bold", "va": "center", "bbox": box}
+            style: dict[str, Any] = {"fontsize": 9, "fontweight": "bold", "va": "center", "bbox": box}
             ax.annotate(
                 literal(heading, 85),
                 (0, place),
@@ -173,7 +173,7 @@ def ranking(study: Audit, ax: Axes | None = None) -> Axes:
                 "offset points",
                 annotation_clip=False,
                 **style,
-            )  # type: ignore[arg-type]
+            )
         ax.set(xlabel="change when the assumption is relaxed", ylim=(y - 0.8, -0.8))
         ax.spines["left"].set_visible(False)
         ax.tick_params(axis="y", length=0)

@@ -50,7 +50,10 @@ def _(study: Comparison) -> list[Section]:
     scenario, main = study.scenario, study.main
     shown = [None] if scenario.model.infected else scenario.model.compartments[:4]
     panels = [partial(runs.curves, engine=name, compartment=c) for name in study.verdicts for c in shown]
-    caption = "The ODE over the spread of the runs. Runs that die out early are left out of the bands, and are in the plain mean."
+    caption = (
+        "The ODE over the spread of the runs. Runs that die out early are left out of the bands, and are "
+        "in the plain mean."
+    )
     pictures = [Picture("curves", caption, panels, (7.0, 4.0) if len(panels) == 1 else (5.0, 3.7), 2)]
     by_zone = len(scenario.zones) > 1 and len(main.zones) > 0
     if by_zone and scenario.model.infected:
@@ -91,13 +94,13 @@ def _(study: Comparison) -> list[Section]:
     ]
     result.append(Section("Outcomes run by run", pictures=pictures, tables=[_plain_means(study)]))
     if scenario.model.infected:
-        panels = [runs.survival, *[runs.arrival_times] * by_zone]
+        lasting: list[Any] = [runs.survival, *[runs.arrival_times] * by_zone]
         picture = Picture(
             "persistence",
             "How long the infection lasts" + ", and when it reaches each zone."
             if by_zone
             else "How long the infection lasts.",
-            panels,
+            lasting,
             (5.0, 3.5),
             2,
         )
@@ -147,7 +150,10 @@ def _outbreaks(study: Comparison) -> Table:
                 with_interval(each.variance_ratio),
             ]
         )
-    caption = "A major outbreak has more cases than the cut. The variance is that of total prevalence, over the linear noise approximation's."
+    caption = (
+        "A major outbreak has more cases than the cut. The variance is that of total prevalence, over the linear "
+        "noise approximation's."
+    )
     return Table(["engine", "R0", "major outbreaks", "branching process", "cut", "variance / predicted"], rows, caption)
 
 
@@ -156,7 +162,9 @@ def _persistence(study: Comparison) -> list[Table]:
     for each in study.ensembles.values():
         lasting, theory = each.persistence, each.endemic_theory
         censored = f"; {lasting.censored:,} of {each.tally.runs:,} runs last to the end" * bool(lasting.censored)
-        found = [("mean days to extinction, or to the end", with_interval(lasting.restricted_mean) + censored, None)]
+        found: list[tuple[str, str, float | None]] = [
+            ("mean days to extinction, or to the end", with_interval(lasting.restricted_mean) + censored, None)
+        ]
         if ENDEMIC in each.reference.measure.names:
             time = lasting.extinction_time
             found += [
@@ -210,7 +218,10 @@ def _(study: Convergence) -> list[Section]:
         ),
     ]
     rows = [[name, value, "" if theory is None else figure(theory)] for name, value, theory in found if value != "n/a"]
-    caption = "The L2 distance of the infected, over time and zones, relative to the ODE: its root mean square over lasting outbreaks."
+    caption = (
+        "The L2 distance of the infected, over time and zones, relative to the ODE: its root mean square over "
+        "lasting outbreaks."
+    )
     table = Table(
         ["quantity", "runs (95% interval)", "predicted"],
         rows,
@@ -231,8 +242,10 @@ def _(study: Threshold) -> list[Section]:
         if name in study.sweep
     ]
     caption = (
-        "With 95% intervals. Above R0 = 1, sizes and levels are among major outbreaks, and hollow points mark where those "
-        "cannot be told from minor ones. Below it all runs count, and the share is of those with more than N^(2/3) cases."
+        "With 95% intervals. Above R0 = 1, sizes and levels are among major outbreaks, and hollow "
+        "points mark where those "
+        "cannot be told from minor ones. Below it all runs count, and the share is of those with more "
+        "than N^(2/3) cases."
     )
     largest = study.sweep[study.sweep.population == study.sweep.population.max()]
     rows = [
@@ -259,7 +272,10 @@ def _(study: Threshold) -> list[Section]:
 @sections.register
 def _(study: Audit) -> list[Section]:
     height = 1.2 + 0.19 * sum(len(each.table) + 1.5 for each in study.rows)
-    caption = "Changes relative to the baseline, with 95% intervals. That in the outbreak probability is in percentage points."
+    caption = (
+        "Changes relative to the baseline, with 95% intervals. That in the outbreak probability is in "
+        "percentage points."
+    )
     rows = [
         [
             each.name,
@@ -333,7 +349,10 @@ def _(study: Sensitivity) -> list[Section]:
             [*row[:3], figure(row[3]), figure(row[4], 6), figure(row[5], 6)]
             for row in study.redirections.head(8).to_numpy()
         ]
-        text = f"Each sends {share(study.settings['share'])} of one flow to another of its zone's destinations, so the zone's total is kept."
+        text = (
+            f"Each sends {share(study.settings['share'])} of one flow to another of its zone's destinations, so the "
+            "zone's total is kept."
+        )
         result.append(
             Section(
                 "Redirections",

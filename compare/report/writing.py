@@ -76,7 +76,7 @@ def _command(study: Study) -> str:
 
 
 def _page(study: Study, template: str, formats: Sequence[str]) -> tuple[str, dict[str, bytes]]:
-    parts, files = sections(study), {}
+    parts, files = sections(study), dict[str, bytes]()
     images: dict[str, Any] = {}
     notes = [*study.scenario.notices, *study.notes]
     for picture in (picture for section in parts for picture in section.pictures):

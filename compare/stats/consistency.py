@@ -29,7 +29,7 @@ class Consistency:
 
 
 def compare_laws(first: Tally, second: Tally, zone_names: list[str], seed: int, level: float = ALPHA) -> Consistency:
-    """Tests the share of major outbreaks, the size of minor ones, and each outcome's centre and spread among the rest."""
+    """Tests the share of major outbreaks, the size of minor ones, and each outcome's centre and spread."""
     outcomes, counted, major, size = (
         np.concatenate([get(tally)[:_MOST_RUNS] for tally in (first, second)])
         for get in (lambda t: t["outcomes"], lambda t: t.counted, lambda t: t.major, lambda t: t["size"])

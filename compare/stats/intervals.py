@@ -89,7 +89,7 @@ def overall(verdicts: Iterable[str]) -> str:
 
 def runs_needed(errors: Iterable[Interval], runs: int, tolerance: float) -> int:
     """Roughly the runs at which the verdict would be decided, if the errors stay as estimated."""
-    inside, outside = [1.0], []
+    inside, outside = [1.0], list[float]()
     for error in errors:
         if not np.isfinite(error.high - error.low):
             inside.append(4.0)

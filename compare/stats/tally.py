@@ -87,9 +87,9 @@ class Tally:
         return self["outcomes"][self.counted[:, index], index, -1]
 
     def typical(self, key: str) -> np.ndarray:
-        """The kept `curves` or `totals` of the runs that count for every outcome, or failing those of the major ones."""
+        """The kept `curves` or `totals` of the runs that count for every outcome, or else of the major ones."""
         values = self[key]
-        for chosen in (self.counted.all(axis=1)[: len(values)], self.major[: len(values)]):
+        for chosen in (self.counted[: len(values)].all(axis=1), self.major[: len(values)]):
             if chosen.any():
                 return values[chosen]
         return values

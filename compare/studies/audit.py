@@ -220,7 +220,10 @@ class _Auditor:
             shares = tally.major_share(), baseline.major_share()
             rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
         cases = reference.scenario.initial[:, list(self.base.model.infected)].sum()
-        method = f"{runs:,} Mesa runs against {baseline.runs:,} of the baseline, both with {people(size)} people and {cases:,} first case(s)"
+        method = (
+            f"{runs:,} Mesa runs against {baseline.runs:,} of the baseline, both with {people(size)} people and "
+            f"{cases:,} first case(s)"
+        )
         return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
 
     def _baseline(self, size: int) -> tuple[Reference, Tally]:
@@ -289,7 +292,8 @@ def audit(
     kinds, curves = _kinds(base, auditor.reference, notes) if len(base.mobility) else (pd.DataFrame(), pd.DataFrame())
     if base.mobility.kind == "commuting" and len(kinds):
         notes.append(
-            "The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a simpler ODE would cost."
+            "The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a "
+            "simpler ODE would cost."
         )
     if scenario.durations or scenario.dispersion or scenario.time_step:
         notes.append(

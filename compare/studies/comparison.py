@@ -61,7 +61,7 @@ class Ensemble:
         return variance_ratio(self.tally.typical("curves")[:, :, -1], predicted.prevalence[:, -1], self.seed)
 
     @cached_property
-    def endemic_theory(self) -> dict[str, float | None]:
+    def endemic_theory(self) -> dict[str, Any]:
         """The equilibrium, the stationary variance by the linear noise approximation and, if known, exact values."""
         analysis, scenario = self.reference.analysis, self.reference.scenario
         if ENDEMIC not in self.reference.measure.names or scenario.changes or scenario.model.timed:
@@ -95,7 +95,7 @@ class Ensemble:
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Study):
     command = "compare"
-    ensembles: Mapping[str, Ensemble]
+    ensembles: dict[str, Ensemble]
     tests: Mapping[str, Consistency]
     equations: EquationCheck | None
 
@@ -212,11 +212,19 @@ class Comparison(Study):
 
     def _cause(self) -> str:
         causes = {
-            "population": "The assumption that fails is an infinite population; `epicross converge` says how many are enough.",
-            "mobility": f"The assumption that fails is its mobility: these people follow {self.scenario.mobility.kind}, and more of them would not help.",
+            "population": (
+                "The assumption that fails is an infinite population; `epicross converge` says how many are enough."
+            ),
+            "mobility": (
+                f"The assumption that fails is its mobility: these people follow {self.scenario.mobility.kind}, and "
+                "more of them would not help."
+            ),
             "equations": "It is not this scenario's mean field, so more people would not help.",
             "behaviour": "The ODE has neither the agents' behaviour nor their finite number.",
-            "options": "The ODE has neither the agents' own options nor their finite number; `epicross audit` tells these apart.",
+            "options": (
+                "The ODE has neither the agents' own options nor their finite number; `epicross audit` "
+                "tells these apart."
+            ),
         }
         cause = causes.get(self.failing_assumption or "", "")
         return (
@@ -234,7 +242,8 @@ class Comparison(Study):
             parts.append(f"the infection later dies out in {share(faded)} of runs")
         if (wrong := main.zones.zone[main.zones.verdict == DIFFERS].nunique()) and len(self.scenario.zones) > 1:
             parts.append(
-                f"{wrong:,} of the {len(self.scenario.zones):,} zones, taken singly, are off by more than {share(main.tolerance)}"
+                f"{wrong:,} of the {len(self.scenario.zones):,} zones, taken singly, are off by more than "
+                f"{share(main.tolerance)}"
             )
         for name, other in self.ensembles.items():
             if other.population == main.population and {other.judgement.verdict, main.judgement.verdict} == {

@@ -41,7 +41,7 @@ _ENOUGH_FIRST_CASES = 40  # with fewer, random delay saturates the distance, and
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Study):
-    """Distances are root mean squares over runs, relative to the ODE. Each `predicted` value comes without simulating."""
+    """Distances are root mean squares over runs, relative to the ODE. `predicted` comes without simulating."""
 
     command = "converge"
     ladder: pd.DataFrame
@@ -82,7 +82,10 @@ class Convergence(Study):
         runs, within = f"{engine_name(self.settings['engine'])} runs", share(self.settings["tolerance"])
         if self.floor is None:
             slope = with_interval(self.fit, "{:.2f}".format)
-            text = f"The distance of single {runs} from the ODE falls as the population to the power {slope}, against -0.5 in theory."
+            text = (
+                f"The distance of single {runs} from the ODE falls as the population to the power {slope}, "
+                "against -0.5 in theory."
+            )
         else:
             text = (
                 f"The ODE is not the limit of the {runs}: however many people there are, they stay "
@@ -156,7 +159,13 @@ def converge(
         )
     if dropped := [people(size) for index, size in enumerate(ladder) if index not in usable]:
         notes.append(f"At {', '.join(dropped)} people too few runs had a lasting outbreak, so that is left out.")
-    settings = {"sizes": sizes and ladder, "engine": engine, "runs": runs, "seed": seed, "tolerance": tolerance}
+    settings: dict[str, Any] = {
+        "sizes": sizes and ladder,
+        "engine": engine,
+        "runs": runs,
+        "seed": seed,
+        "tolerance": tolerance,
+    }
     settings |= {"ode_mobility": ode_mobility, "tau_error": tau_error, "agent": agent and agent.__name__}
     runner.tell("theory")
     return _assess(
@@ -192,12 +201,15 @@ def _ladder(
         base = with_first_cases(base, scenario, 20)
     if cases and abs(_first_cases(base) * unit / ladder[0] - 1) > 0.05:
         notes.append(
-            f"The smallest size, {people(ladder[0])}, has {_first_cases(base):,} first case(s), and every size keeps that "
-            f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are for another start."
+            f"The smallest size, {people(ladder[0])}, has {_first_cases(base):,} first case(s), and "
+            "every size keeps that "
+            f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are "
+            "for another start."
         )
     if scenario.model.can_die_out and _first_cases(base) < 10:
         notes.append(
-            "The smallest size has fewer than 10 first cases. Random delay then flattens the slope; larger sizes would not."
+            "The smallest size has fewer than 10 first cases. Random delay then flattens the slope; "
+            "larger sizes would not."
         )
     return ladder, base
 

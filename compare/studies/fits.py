@@ -84,7 +84,10 @@ class Fit(Study):
             f"{name} = {with_interval(Interval(value, *self.intervals[name]))}"
             for name, value in self.parameters.items()
         )
-        text = f"The {'aggregated SIR' if self.plain else 'model'} fits {self.observations.label} to {share(self.error)} (relative L2)"
+        text = (
+            f"The {'aggregated SIR' if self.plain else 'model'} fits {self.observations.label} to "
+            f"{share(self.error)} (relative L2)"
+        )
         text += f", against {share(self.plain.error)} for a plain SIR" if self.plain else ""
         doubt = " The fit did not converge." * (
             not estimate.converged
@@ -142,7 +145,8 @@ def fit(
             None,
         ):
             raise InputError(
-                "without --cases, only the aggregated model can be fitted, to the scenario's own curve. Give a case file."
+                "without --cases, only the aggregated model can be fitted, to the scenario's own "
+                "curve. Give a case file."
             )
         seen = observable(scenario.model, observe or PREVALENCE)
         target = from_scenario(scenario, seen, engine, runs, seed, runner)

@@ -44,7 +44,10 @@ class Sensitivity(Study):
     @property
     def answer(self) -> str:
         first = self.slopes.iloc[0]
-        text = f"R0 is {figure(self.r0, 4)} and depends most on {self.describe(first)}: 1% more changes it by {percent(first.r0_elasticity / 100)}."
+        text = (
+            f"R0 is {figure(self.r0, 4)} and depends most on {self.describe(first)}: 1% more changes it by "
+            f"{percent(first.r0_elasticity / 100)}."
+        )
         if not len(self.scenario.mobility):
             return text
         best = None if self.redirections.empty else self.redirections.iloc[0]
@@ -82,7 +85,8 @@ def sensitivity(scenario: Scenario, runner: Runner, *, day: float, share: float)
     del analysis
     if undefined := sorted(set(table.quantity[table.r0.isna()])):
         notes.append(
-            f"Changing {' or '.join(undefined)} alone would leave no disease-free equilibrium, so there is no derivative."
+            f"Changing {' or '.join(undefined)} alone would leave no disease-free equilibrium, so "
+            "there is no derivative."
         )
     runner.tell("redirections")
     moves = _redirections(scenario, found["r0"], share, day)

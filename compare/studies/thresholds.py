@@ -55,12 +55,19 @@ class Threshold(Study):
     def answer(self) -> str:
         small, large = self.estimates.iloc[0], self.estimates.iloc[-1]
         if not self.sweep.r0.min() <= 1 + 1e-6 < self.sweep.r0.max():
-            return f"No value of {self.swept} that was tried takes R0 across 1: it runs from {figure(self.sweep.r0.min())} to {figure(self.sweep.r0.max())}."
+            return (
+                f"No value of {self.swept} that was tried takes R0 across 1: it runs from "
+                f"{figure(self.sweep.r0.min())} to {figure(self.sweep.r0.max())}."
+            )
         if self.threshold is None:
-            return f"With up to {people(large.population)} people, minor and major outbreaks cannot be told apart well enough to locate the threshold."
+            return (
+                f"With up to {people(large.population)} people, minor and major outbreaks cannot be told apart well "
+                "enough to locate the threshold."
+            )
         found = Interval(large.threshold, large.low, large.high)
         text = (
-            f"With {people(large.population)} people, major outbreaks begin at R0 = {with_interval(found, '{:.3f}'.format)}, "
+            f"With {people(large.population)} people, major outbreaks begin at R0 = "
+            f"{with_interval(found, '{:.3f}'.format)}, "
             f"which {'agrees with' if found.low <= 1 <= found.high else 'differs from'} the ODE's 1."
         )
         zones = [
@@ -151,7 +158,13 @@ def threshold(
             rows.append(head | _point(tally, r0, tolerance))
     sweep = pd.DataFrame(rows).sort_values(["population", "r0"], ignore_index=True)
     estimates = pd.DataFrame([_estimate(part) for _, part in sweep.groupby("population")])
-    settings = {"parameter": parameter, "sizes": sizes and ladder, "engine": engine, "runs": count, "seed": seed}
+    settings: dict[str, Any] = {
+        "parameter": parameter,
+        "sizes": sizes and ladder,
+        "engine": engine,
+        "runs": count,
+        "seed": seed,
+    }
     settings |= {"tolerance": tolerance, "tau_error": tau_error, "agent": agent and agent.__name__}
     return Threshold(original, settings, notes + analysis.notes, name, sweep, estimates)
 

@@ -135,7 +135,7 @@ def cross_validate(
         "against": None if against is None else str(against) if isinstance(against, str | PathLike) else "table",
         "reading": reading,
         "agent": agent and agent.__name__,
-        "ode": ode and getattr(ode, "__name__", "function"),
+        "ode": None if ode is None else getattr(ode, "__name__", "function"),
     }
     runner.tell("theory")
     return Comparison(scenario, settings, notes + _caveats(ensembles, runs == "auto"), ensembles, tests, equations)
@@ -240,7 +240,7 @@ def _resizing_note(full: Reference, copy: Reference, asked: bool, own_ode: bool)
     return note + " The supplied ODE has one size, so that verdict is about the scenario's own ODE." * own_ode
 
 
-def _caveats(ensembles: Mapping[str, Ensemble], auto: bool) -> list[str]:
+def _caveats(ensembles: dict[str, Ensemble], auto: bool) -> list[str]:
     main, notes = next(iter(ensembles.values())), []
     reference, scenario = main.reference, main.reference.scenario
     if markovian(scenario) is not scenario:

@@ -15,10 +15,17 @@ from zonemodel.scenario import Scenario
 
 _WHERE = {
     "migration": r"Here $m_{ij}$ is the rate at which one person moves from zone $i$ to zone $j$.",
-    "residence": r"Here $P_{ik}$ is the share of their time that residents of zone $i$ spend in zone $k$, and a hat marks those present.",
-    "visits": r"Here $P_{ik}$ is the share of their time that infected residents of zone $i$ spend in zone $k$, and a hat marks those present.",
+    "residence": (
+        r"Here $P_{ik}$ is the share of their time that residents of zone $i$ spend in zone $k$, and a hat "
+        r"marks those present."
+    ),
+    "visits": (
+        r"Here $P_{ik}$ is the share of their time that infected residents of zone $i$ spend in zone $k$, and a hat "
+        r"marks those present."
+    ),
     "commuting": (
-        r"Here $g$ is a group with one home and one workplace. Its place $k = k(g, t)$ is the workplace from hour {} to "
+        r"Here $g$ is a group with one home and one workplace. Its place $k = k(g, t)$ is the "
+        r"workplace from hour {} to "
         r"hour {} of each day, and the home otherwise. A hat marks those present."
     ),
 }
@@ -96,7 +103,10 @@ class _Equations:
             return rf"{self.count(step.source, 'g')}\,{self.expression(step.rate, 'k', step.source)}"
         if step.source == NOBODY or not self.travels(step.source):
             return self.expression(step.rate, "i")
-        return rf"{self.count(step.source, 'i')} \sum_{{k}} {self.share(step.source, 'ik')}\,{self.expression(step.rate, 'k', step.source)}"
+        return (
+            rf"{self.count(step.source, 'i')} \sum_{{k}} "
+            rf"{self.share(step.source, 'ik')}\,{self.expression(step.rate, 'k', step.source)}"
+        )
 
     def share(self, c: int, indices: str) -> str:
         return "P" + f"^{{{self.names[c][0]}}}" * bool(self.factor(c)) + f"_{{{indices}}}"
@@ -112,7 +122,8 @@ class _Equations:
             if self.kind == "migration" and len(self.scenario.mobility) and self.factor(c) != r"0\,":
                 f_j, f_i = (self.factor(c).replace("%s", zone) for zone in "ji")
                 terms.append(
-                    rf"+ \sum_{{j}} \left({f_j}m_{{ji}} {self.count(c, 'j')} - {f_i}m_{{ij}} {self.count(c, 'i')}\right)"
+                    rf"+ \sum_{{j}} \left({f_j}m_{{ji}} {self.count(c, 'j')} - {f_i}m_{{ij}} "
+                    rf"{self.count(c, 'i')}\right)"
                 )
             lines.append(
                 rf"\frac{{d{self.count(c, self.row)}}}{{dt}} &= " + (" ".join(terms).removeprefix("+ ") or "0")

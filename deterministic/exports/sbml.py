@@ -1,6 +1,6 @@
 """The reactions as SBML Level 3 Version 2. Ids are made of indices; the user's text goes into names only."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,16 @@ MOST_REACTIONS = 200_000
 _INFIX = {"add": " + ", "mul": " * ", "div": " / ", "pow": " ^ "}
 
 
-def _formula(node: Node, leaf: Callable[[Node], str]) -> str:
+def _formula(node: Node, letters: Mapping[str, str], zone: int) -> str:
     if not node.args:
-        return f"({node.value!r})" if node.op == "number" else "time" if node.op == "time" else leaf(node)
-    parts = [_formula(arg, leaf) for arg in node.args]
+        return (
+            f"({node.value!r})"
+            if node.op == "number"
+            else "time"
+            if node.op == "time"
+            else f"{letters[node.op]}{node.value}_{zone}"
+        )
+    parts = [_formula(arg, letters, zone) for arg in node.args]
     if node.op == "div":
         return f"({parts[0]} / ({parts[1]} + 1e-150))"
     if node.op in _INFIX:
@@ -56,7 +62,7 @@ class _Writer:
         for variable, formula in formulas.items():
             self._make(event.createEventAssignment(), variable=variable, math=formula)
 
-    def quantity(self, key: str, name: str, by_epoch: Sequence[float], constant: bool = True) -> str:
+    def quantity(self, key: str, name: str, by_epoch: Sequence[Any], constant: bool = True) -> str:
         """A parameter, which the events of the scenario's changes set."""
         self._make(
             self.model.createParameter(),
@@ -75,7 +81,7 @@ class _Writer:
         self._make(self.model.createAssignmentRule(), variable=key, math=formula)
         return key
 
-    def species(self, key: str, name: str, amount: float) -> None:
+    def species(self, key: str, name: str, amount: Any) -> None:
         flags = {"hasOnlySubstanceUnits": True, "boundaryCondition": False, "constant": False}
         self._make(
             self.model.createSpecies(), id=key, name=name, compartment="world", initialAmount=float(amount), **flags
@@ -104,7 +110,8 @@ def to_sbml(scenario: Scenario) -> str:
     system, model, zones, (width, rows) = mean.system, mean.model, scenario.zones.names, mean.shape
     if mean.periodic and any((system.chance(epoch) < 1).any() for epoch in system.epochs):
         raise InputError(
-            "SBML reactions cannot say that some commuters stay home. Remove the factor or the change of mobility, or use the residence kind."
+            "SBML reactions cannot say that some commuters stay home. Remove the factor or the change of mobility, or "
+            "use the residence kind."
         )
     rows -= mean.twins
     if (count := rows * len(model.transitions) + len(scenario.mobility) * width) > MOST_REACTIONS:
@@ -132,12 +139,10 @@ def to_sbml(scenario: Scenario) -> str:
         [writer.rule(f"y{c}_{k}", " + ".join(terms)) for k, terms in enumerate(places)]
         for c, places in enumerate(present)
     ]
+    letters = {"count": "y", "own": "x" if system.kind in TIME_SHARING else "y", "parameter": "p"}
     for r, step in enumerate(model.transitions):
         for zone in range(len(zones)):
-            own = "x" if system.kind in TIME_SHARING else "y"
-            rate = _formula(
-                step.rate, lambda n, k=zone, o=own: f"{ {'count': 'y', 'own': o, 'parameter': 'p'}[n.op] }{n.value}_{k}"
-            )  # type: ignore[misc]
+            rate = _formula(step.rate, letters, zone)
             source = here[step.source][zone]
             writer.rule(
                 f"h{r}_{zone}", rate if step.source == NOBODY else f"piecewise({rate} / {source}, {source} > 0, 0)"

@@ -55,7 +55,8 @@ def main() -> None:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             _fail(
-                f"{os.strerror(error.errno)}. Finished runs are kept: make room, then repeat the command with --resume.",
+                f"{os.strerror(error.errno)}. Finished runs are kept: make room, then repeat the "
+                "command with --resume.",
                 3,
             )
         _fail(

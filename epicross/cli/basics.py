@@ -80,7 +80,8 @@ def analyze(
         terminal.say(f"These are the {len(shown)} largest zones; --json gives all.")
     for each in found["conditions"]:
         terminal.say(
-            f"{each['source']}: [{each['condition']}] {'holds' if each['holds'] else 'does not hold'}. Its conclusion: {each['implies']}. Computed: {each['computed']}."
+            f"{each['source']}: [{each['condition']}] {'holds' if each['holds'] else 'does not hold'}. Its "
+            f"conclusion: {each['implies']}. Computed: {each['computed']}."
         )
     for note in found["notes"][len(scenario.notices) :]:
         terminal.say(f"Note: {note}")

@@ -30,7 +30,8 @@ def _show(model: LiveModel, draw: Callable[[LiveModel, Axes], None]) -> None:
 def zone_graph(model: LiveModel) -> None:
     _show(model, draw_zones)
     solara.Text(
-        f"{model.population:,} agents, {model.here()[0].sum():,} infected, day {model.day:.2f}. Reset applies the sliders."
+        f"{model.population:,} agents, {model.here()[0].sum():,} infected, day {model.day:.2f}. Reset "
+        "applies the sliders."
     )
     if model.problem:
         solara.Text(model.problem)

@@ -81,7 +81,8 @@ def _zones_from_flows(written: MobilityTable | None, sources: Sources) -> Zones:
     stayers = set(entries.origin[entries.origin == entries.destination])
     if len(stayers) < len(names) and 2 * len(stayers) <= len(names):
         raise InputError(
-            f"{table.name} does not count those who stay in {listing(n for i, n in enumerate(names) if i not in stayers)}, "
+            f"{table.name} does not count those who stay in "
+            f"{listing(n for i, n in enumerate(names) if i not in stayers)}, "
             "so it cannot give the population. Add [zones], or flows from each zone to itself."
         )
     table.notes = ["with no [zones], each zone's population is the sum of its flows, so it holds only those counted"]
@@ -111,7 +112,8 @@ def build_mobility(
         raise InputError("mobility.hours: give [leave, return] with 0 <= leave < return <= 24, such as [8, 17].")
     if (written.leaving is None) == (key in ("shares", "generate")):
         raise InputError(
-            "mobility.leaving, the amount of travel out of each zone, goes with shares or generate only, and they need it."
+            "mobility.leaving, the amount of travel out of each zone, goes with shares or generate "
+            "only, and they need it."
         )
     factor = {choice(name, compartments, "compartment in mobility.factor"): v for name, v in written.factor.items()}
     for name, value in factor.items():

@@ -45,7 +45,7 @@ def move_one(places: Commuters, count: np.ndarray, node: Any, source: Any, targe
 def run_zone(
     places: Commuters, work: Work, p: np.ndarray, zone: int, phase: int, t: float, end: float, rng: np.ndarray
 ) -> None:
-    root, count = places.root[phase, zone], work.count
+    root, count = places.root[phase, zone], work.people
     x, at_start, fired = stack(COMPARTMENTS), stack(COMPARTMENTS), stack(TRANSITIONS)
     cumulative, sure = stack(TRANSITIONS), stack(TRANSITIONS)
     for c in range(COMPARTMENTS):
@@ -133,14 +133,14 @@ def _fire(places: Commuters, work: Work, root: Any, x: Any, fired: Any, cumulati
     fire(x, fired, cumulative, mark)
     if COMMUTING:
         step = select(cumulative, TRANSITIONS, mark)
-        slot = move_one(places, work.count, root, SOURCE[step], TARGET[step], uniform(rng))
+        slot = move_one(places, work.people, root, SOURCE[step], TARGET[step], uniform(rng))
         work.fired[places.home[slot], step] += 1.0
 
 
 @routine
 def populate(places: Commuters, work: Work, initial: np.ndarray, rng: np.ndarray) -> None:
     """Draw each zone's first cases from its residents, without replacement."""
-    count = work.count
+    count = work.people
     for slot in range(len(places.home)):
         count[slot, _commonest(initial[places.home[slot]])] = places.size[slot]
     add_up(places, count, NIGHT)

@@ -19,7 +19,7 @@ def run_batch(
     stop_when_extinct: bool, states: np.ndarray, people: np.ndarray, incidence: np.ndarray,
 ) -> None:  # fmt: skip
     """One run for each generator in `states`. `people` and `incidence` must hold zeros."""
-    count, zones = work.count, len(initial)
+    count, zones = work.people, len(initial)
     for run in range(len(states)):
         rng = states[run]
         for row in range(len(count)):
@@ -63,11 +63,11 @@ def _record(places: Any, work: Work, people: np.ndarray, incidence: np.ndarray) 
     for row in range(rows):
         zone = row
         if COMMUTING:
-            zone = np.int64(places.home[row])
+            zone = int(places.home[row])
         for c in range(COMPARTMENTS):
-            people[zone, c] += np.int64(work.count[row, c])
+            people[zone, c] += np.int64(work.people[row, c])
             if INFECTED[c]:
-                infected += work.count[row, c]
+                infected += work.people[row, c]
     for zone in range(len(people)):
         for step in range(TRANSITIONS):
             incidence[zone, step] = np.int64(work.fired[zone, step])

@@ -31,10 +31,10 @@ def leap(
     t: float, end: float, rng: np.ndarray,
 ) -> None:  # fmt: skip
     """Advance one zone or, where zones interact, all of them."""
-    if ZONE_BY_ZONE:
-        x = work.count[places.root[phase, zone]]
+    if ZONE_BY_ZONE:  # noqa: SIM108 (Numba prunes a statement before typing it)
+        x = work.people[places.root[phase, zone]]
     else:
-        x = work.count.reshape(work.count.size)
+        x = work.people.reshape(work.people.size)
     start, middle, drawn = leaps.rate[START], leaps.rate[MIDDLE], leaps.rate[DRAWN]
     worthwhile, longest = _BREAK_EVEN * len(start), np.inf
     while t < end and not halted(work):
@@ -180,7 +180,7 @@ def _overdrawn(leaps: Leaps, x: np.ndarray) -> bool:
 @routine
 def _hand_down(places: Commuters, work: Work, leaps: Leaps, root: Any, step: int, rng: np.ndarray) -> None:
     """Share the events of one transition among a zone's groups, in proportion to their counts."""
-    count, pending, source, target = work.count, leaps.pending, SOURCE[step], TARGET[step]
+    count, pending, source, target = work.people, leaps.pending, SOURCE[step], TARGET[step]
     pending[0, 0], pending[0, 1] = root, leaps.rate[DRAWN, step]
     waiting = 1
     while waiting:

@@ -26,7 +26,7 @@ def refresh(work: Work, parameters: np.ndarray, leaving: np.ndarray, zone: Any, 
         total += leaving[zone, c] * x[c]
         sums[TRANSITIONS + c] = total
     for c in range(COMPARTMENTS):
-        work.count[zone, c] = x[c]
+        work.people[zone, c] = x[c]
     for channel in range(CHANNELS):
         work.cumulative[zone, channel] = sums[channel]
     return total
@@ -35,7 +35,7 @@ def refresh(work: Work, parameters: np.ndarray, leaving: np.ndarray, zone: Any, 
 @inlined
 def _fetch(routes: Routes, work: Work, parameters: np.ndarray, leaving: np.ndarray, zone: Any) -> None:
     prefetch(work.cumulative[zone])
-    prefetch(work.count[zone])
+    prefetch(work.people[zone])
     prefetch(work.held[zone:][:1])
     prefetch(work.fired[zone])
     prefetch(parameters[zone])
@@ -48,7 +48,7 @@ def run_network(
     routes: Routes, work: Work, parameters: np.ndarray, epoch: int, t: float, end: float, rng: np.ndarray, fresh: bool
 ) -> None:
     """Unless `fresh`, the rates and tickets that the last call left still hold."""
-    count, leaving, keep, alias = work.count, routes.leaving[epoch], routes.keep[epoch], routes.alias[epoch]
+    count, leaving, keep, alias = work.people, routes.leaving[epoch], routes.keep[epoch], routes.alias[epoch]
     x, y = stack(COMPARTMENTS), stack(COMPARTMENTS)
     tickets, worth, too_few = int(work.dealt[0]), work.dealt[1], int(work.dealt[2])
     if fresh:

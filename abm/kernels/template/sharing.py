@@ -26,7 +26,7 @@ def count_present(shares: Shares, share: np.ndarray, count: np.ndarray, place: A
 
 @inlined
 def refresh(work: Work, parameters: np.ndarray, place: Any, t: float, end: float) -> float:
-    x, own, cumulative = work.present[place], work.count[place], work.cumulative[place]
+    x, own, cumulative = work.present[place], work.people[place], work.cumulative[place]
     total = accumulate(x, own, parameters[place], t, end, cumulative)
     if total < 0.0:
         blame(work, place, x, own, parameters[place], t, end)
@@ -40,7 +40,7 @@ def whose(shares: Shares, share: np.ndarray, work: Work, place: Any, c: Any, cha
     mark, home = chance * work.present[place, c], place
     for index in range(shares.first_visitor[place], shares.first_visitor[place + 1]):
         entry = shares.visitor[index]
-        people = share[entry, c] * work.count[shares.home[entry], c]
+        people = share[entry, c] * work.people[shares.home[entry], c]
         if people > 0.0:
             home = shares.home[entry]
             mark -= people
@@ -53,7 +53,7 @@ def whose(shares: Shares, share: np.ndarray, work: Work, place: Any, c: Any, cha
 def run_network(
     shares: Shares, work: Work, parameters: np.ndarray, epoch: int, t: float, end: float, rng: np.ndarray
 ) -> None:
-    count, present, share = work.count, work.present, shares.share[epoch]
+    count, present, share = work.people, work.present, shares.share[epoch]
     while not halted(work):
         for each in range(len(count)):
             for c in range(COMPARTMENTS):
