@@ -128,11 +128,11 @@ def test_the_growth_rate_is_the_odes_and_r0_is_the_threshold(kind, scale):
 def test_an_unstable_endemic_state_is_found_and_called_unstable():
     """Long, nearly fixed immunity makes SIRS oscillate. The Jacobian is in I and the 20 stages of R."""
     scenario = make(
-        "sirs", 10**6, beta=1.0, gamma=0.25, waning=0.01, durations={"R": {"distribution": "gamma", "shape": 20}}
+        "sirs", 10**6, beta=0.5, gamma=0.25, waning=0.02, durations={"R": {"distribution": "gamma", "shape": 20}}
     )
-    found, infected = epicross.analyze(scenario).endemic, 0.75 * 0.01 / 0.26
-    jacobian = 0.2 * (np.eye(21, k=-1) - np.eye(21))
-    jacobian[0], jacobian[1, 0] = -infected, 0.25
+    found, infected = epicross.analyze(scenario).endemic, 0.5 * 0.02 / 0.27
+    jacobian = 0.4 * (np.eye(21, k=-1) - np.eye(21))
+    jacobian[0], jacobian[1, 0] = -0.5 * infected, 0.25
     assert found["I"] == pytest.approx([1e6 * infected]) and found.stable is False
     assert found.leading_exponent == pytest.approx(np.linalg.eigvals(jacobian).real.max())
 

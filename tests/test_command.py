@@ -96,6 +96,7 @@ def test_files_of_every_released_format_open_whole():
         )
 
 
+@pytest.mark.long
 def test_compare_writes_a_report_that_can_be_reproduced(tmp_path):
     done = command(
         "compare",

@@ -71,6 +71,7 @@ def test_too_few_runs_are_undecided_and_auto_adds_more():
     assert any("budget" in note for note in spent.notes)
 
 
+@pytest.mark.long
 def test_sis_has_its_quasi_stationary_mean_variance_and_extinction_time():
     """Each interval is stretched to twice its width, 3.9 standard errors, for a false-alarm rate of 1e-4."""
     scenario = make("sis", 100, beta=0.3, gamma=0.2, initial={"I": 31}, days=8000, every=20)
@@ -114,6 +115,7 @@ def test_a_model_with_nothing_infected_is_compared_on_its_counts(tmp_path):
     assert found.save(tmp_path).exists()
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_runs():
     """Keeping the 450 more runs would take 220 MB."""
     scenario = make(zones={"population": [100] * 300}, beta=0.5, gamma=0.25, initial={"I": 2}, days=40)

@@ -33,7 +33,9 @@ def test_commands_and_code_run(page, tmp_path):
     for _, name, text in blocks:
         if name:
             (tmp_path / name).write_text(text, encoding="utf-8")
-    (tmp_path / "page.py").write_text("\n".join(text for language, _, text in blocks if language == "python"), encoding="utf-8")
+    (tmp_path / "page.py").write_text(
+        "\n".join(text for language, _, text in blocks if language == "python"), encoding="utf-8"
+    )
     done = subprocess.run([sys.executable, "page.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     for line in (line for language, _, text in blocks if language == "sh" for line in text.splitlines()):
@@ -45,8 +47,11 @@ def test_commands_and_code_run(page, tmp_path):
 
 @pytest.mark.long
 def test_a_wheel_runs_a_comparison_from_another_folder(tmp_path):
-    subprocess.run([sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True
+    )
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    code = "import epicross; print(epicross.__file__); epicross.cross_validate('city', runs=5, mesa_population=500).save('../out')"
+    code = "import epicross; print(epicross.__file__); "
+    code += "epicross.cross_validate('city', runs=5, mesa_population=500).save('../out')"
     assert str(tmp_path) in subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site", text=True)
     assert (tmp_path / "out/report.html").exists()

@@ -118,6 +118,7 @@ def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path
     assert found.save(tmp_path).exists()
 
 
+@pytest.mark.long
 def test_finite_size_is_not_blamed_on_a_harmless_assumption():
     """At 200 people the peak is well above the ODE's, but a dispersion of 1,000 changes nothing."""
     scenario = make(
@@ -146,3 +147,13 @@ def test_outbreak_shares_match_the_reference(name):
         )
         result = run(scenario, runs=600, workers=2)
         assert_share((total(result, "I")[:, -1] > 0).sum(), 600, expected)
+
+
+@pytest.mark.long
+def test_infectiousness_is_not_blamed_for_what_only_a_small_copy_shows():
+    """Superspreading from few first cases makes outbreaks that survive start faster, which a million people dilute."""
+    scenario = make(people=10**6, beta=1.0, gamma=0.5, initial={"I": 10**4}, days=40, audit={"dispersion": 0.05})
+    found = epicross.audit(scenario, runs=150, mesa_population=200, seed=1, workers=1)
+    row = next(each for each in found.assumptions if each.name == "infectiousness")
+    peak = row.table.set_index("outcome").loc["peak_prevalence"]
+    assert peak.low > 0.05 and peak.verdict == "undecided" and "among 200 people" in row.described

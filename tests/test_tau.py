@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from support import assert_mean, assert_share, case, custom, make, run, total
+from support import KINDS, assert_mean, assert_share, case, custom, make, run, total
 
 import epicross
 
 
-@pytest.mark.parametrize("kind", ["commuting", "migration", "residence", "visits"])
+@pytest.mark.parametrize("kind", ["commuting", *(pytest.param(kind, marks=pytest.mark.long) for kind in KINDS[1:])])
 def test_large_populations_follow_the_ode_within_one_percent(kind):
     scenario = case("three-towns").with_values({"mobility.kind": kind, "mobility.factor.I": 0.6}).resize(10**9)
     leaped, ode = run(scenario, "tau", 3), run(scenario, "ode")

@@ -147,7 +147,7 @@ def ranking(study: Audit, ax: Axes | None = None) -> Axes:
     """Every assumption's effect on every outcome, the costliest first."""
     rows, places, headings, y = [], [], [], 0.0
     for each in study.rows:
-        headings.append((y, f"{each.name}: {each.relaxed_to}"))
+        headings.append((y, f"{each.name}: {each.described}"))
         places += list(y + 1 + np.arange(len(each.table)))
         rows.append(each.table)
         y += len(each.table) + 1.5
@@ -166,7 +166,7 @@ def ranking(study: Audit, ax: Axes | None = None) -> Axes:
             box = {"facecolor": "white", "pad": 1, "linewidth": 0}
             style: dict[str, Any] = {"fontsize": 9, "fontweight": "bold", "va": "center", "bbox": box}
             ax.annotate(
-                literal(heading, 85),
+                literal(heading, 90),
                 (0, place),
                 (-84, 0),
                 ("axes fraction", "data"),

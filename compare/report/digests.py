@@ -117,7 +117,7 @@ def _(study: Threshold) -> Table:
 @digest.register
 def _(study: Audit) -> Table:
     rows = [
-        [each.name, each.relaxed_to, outcome_name(each.largest.outcome), spanned(each.largest, "effect"), each.verdict]
+        [each.name, each.described, outcome_name(each.largest.outcome), spanned(each.largest, "effect"), each.verdict]
         for each in study.rows
     ]
     left_out = " ".join(f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in study.left_out.items())

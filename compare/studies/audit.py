@@ -37,20 +37,36 @@ _MESA_RUNS = 80  # enough for an unchanged outbreak probability to be seen to ag
 
 @dataclass(frozen=True, eq=False)
 class Assumption:
-    """`effects` are relative to the baseline, but that on the outbreak probability is a difference."""
+    """`effects` are relative to the baseline, but that on the outbreak probability is a difference.
+
+    `copy` is the population on which they were measured, if that is smaller than the real one.
+    """
 
     name: str
     relaxed_to: str
     method: str
     effects: pd.DataFrame
     tolerance: float
+    copy: int | None = None
 
     @cached_property
     def table(self) -> pd.DataFrame:
         effects = self.effects
-        return effects.assign(
+        table = effects.assign(
             verdict=intervals.verdict(Interval(effects.effect, effects.low, effects.high), self.tolerance)
         )
+        if self.overstated:
+            table.loc[(table.verdict == DIFFERS) & (table.outcome != OUTBREAK), "verdict"] = UNDECIDED
+        return table
+
+    @property
+    def overstated(self) -> bool:
+        """Individual infectiousness leaves the mean field as it is and acts by chance alone, which a copy magnifies."""
+        return self.name == "infectiousness" and self.copy is not None
+
+    @property
+    def described(self) -> str:
+        return self.relaxed_to + (f" (among {people(self.copy)} people)" if self.copy else "")
 
     @property
     def verdict(self) -> str:
@@ -73,6 +89,7 @@ class Assumption:
             "verdict": self.verdict,
             "relaxed_to": self.relaxed_to,
             "method": self.method,
+            "measured_on_a_copy_of": self.copy,
             "effects": self.table,
         }
 
@@ -109,7 +126,7 @@ class Audit(Study):
         named = {v: [each.name for each in self.assumptions if each.verdict == v] for v in (DIFFERS, AGREES, UNDECIDED)}
         if first.verdict == DIFFERS:
             text = (
-                f"The costliest assumption is {first.name}: with {first.relaxed_to}, the "
+                f"The costliest assumption is {first.name}: with {first.described}, the "
                 f"{outcome_name(first.largest.outcome)} changes by {percent(first.largest.effect)}."
             )
         else:
@@ -118,7 +135,7 @@ class Audit(Study):
             f"{series(named[DIFFERS][1:])} also matter{'s' * (len(named[DIFFERS]) == 2)} by more than {within}"
             * (len(named[DIFFERS]) > 1),
             f"{series(named[AGREES])} stay{'s' * (len(named[AGREES]) == 1)} within {within}" * bool(named[AGREES]),
-            f"{series(named[UNDECIDED])} would need more runs" * bool(named[UNDECIDED]),
+            f"{series(named[UNDECIDED])} cannot be decided from these runs" * bool(named[UNDECIDED]),
         ]
         return (
             text
@@ -224,7 +241,8 @@ class _Auditor:
             f"{runs:,} Mesa runs against {baseline.runs:,} of the baseline, both with {people(size)} people and "
             f"{cases:,} first case(s)"
         )
-        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
+        copy = size if size < self.base.population else None
+        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance, copy)
 
     def _baseline(self, size: int) -> tuple[Reference, Tally]:
         """A smaller copy keeps the number of first cases, up to 1% of its people, as early chance depends on that."""
@@ -294,6 +312,11 @@ def audit(
         notes.append(
             "The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a "
             "simpler ODE would cost."
+        )
+    if any(row.overstated for row in rows):
+        notes.append(
+            "Individual infectiousness acts through chance, so a smaller copy overstates it. Beyond the tolerance, "
+            "its effects on the outcomes are therefore left undecided. --mesa-population sets the size."
         )
     if scenario.durations or scenario.dispersion or scenario.time_step:
         notes.append(

@@ -84,7 +84,7 @@ def _infectiousness(original: Scenario) -> Relaxation:
     if not original.model.infections:
         raise NotApplicable("the model has no new infections")
     k = original.alternatives.dispersion or original.dispersion or DEFAULT_DISPERSION
-    return f"individual infectiousness of dispersion {k:g}", lambda scenario: evolve(scenario, dispersion=k)
+    return f"individual variation of dispersion {k:g}", lambda scenario: evolve(scenario, dispersion=k)
 
 
 def _vectors(original: Scenario) -> Relaxation:
@@ -94,7 +94,9 @@ def _vectors(original: Scenario) -> Relaxation:
 
 def _time_step(original: Scenario) -> Relaxation:
     step = original.alternatives.time_step or original.time_step or DEFAULT_TIME_STEP
-    return f"agents updated every {step:g} day(s)", lambda scenario: evolve(scenario, time_step=step)
+    return "agents updated " + ("once a day" if step == 1 else f"every {step:g} days"), lambda scenario: evolve(
+        scenario, time_step=step
+    )
 
 
 RELAXATIONS: dict[str, Callable[[Scenario], Relaxation]] = {

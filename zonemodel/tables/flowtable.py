@@ -52,6 +52,8 @@ def read_flows(
         lost = f"{np.count_nonzero(~inside):,} flow(s), {np.nansum(value[~inside]):,.10g} in all,"
         table.notes.append(f"{lost} to or from outside dropped ({unknown})")
     origin, destination, value = index[origin][inside], index[destination][inside], value[inside]
+    if np.isnan(value).all():
+        raise InputError(f"{table.name} has no flow that is not empty or suppressed. Check the file, and `columns`.")
     if suppressed := np.count_nonzero(np.isnan(value)):
         table.notes.append(f"{suppressed:,} suppressed or empty cell(s) counted as 0")
     return Entries(origin, destination, np.nan_to_num(value)), tuple(zones.exact), table
@@ -67,7 +69,7 @@ def _is_wide(table: Table, zones: ZoneIds | None) -> bool:
     known = zones or ZoneIds(list(dict.fromkeys(table.text(0))))
     across = [known.find(cell) for cell in top[1:]]
     if table.header is not None:
-        return sum(found >= 0 for found in across) > len(across) / 2
+        return sum(known.find(cell) >= 0 for cell in top) > len(across) / 2
     if table.width != 3:
         return table.width > 1
     if known.find(top[0]) < 0 and min(across) >= 0:
@@ -129,15 +131,23 @@ def _wide(table: Table, zones: ZoneIds | None, people: bool) -> _Cells:
         columns = list(range(1, table.width))
         table.notes.append("its columns have no ids and were taken in the order of its rows")
     else:
-        if zones and table.header is None and not all(zones.find(c) >= 0 for c in table.rows[0][1:2]):
+        if zones and table.header is None and 2 * sum(zones.find(c) >= 0 for c in table.rows[0]) < table.width:
             shape = f"{len(table.rows)} rows and {table.width} columns"
             raise InputError(f"{table.name} has {shape} for {count} zones. Make it square, or set `columns`.")
         header, real = table.take_header(), zones.exact if zones else ()
-        table.drop_totals([0], real)
-        columns = [c for c in range(1, table.width) if header[c] in real or not TOTAL.fullmatch(plain(header[c]))]
-        if len(columns) < table.width - 1:
-            table.notes.append(f"{table.width - 1 - len(columns)} total column(s) left out")
-        rows, across = table.text(0), [header[column] for column in columns]
+        known = zones or ZoneIds(header)
+        unnamed = [c for c in range(table.width) if zones and known.find(header[c]) < 0] or [0]
+        label = max(unnamed, key=lambda c: sum(known.find(cell) >= 0 for cell in table.text(c)))
+        table.drop_totals([label], real)
+        others = [c for c in range(table.width) if c != label]
+        columns = [
+            c for c in others if header[c] in real or (table.is_numeric(c) and not TOTAL.fullmatch(plain(header[c])))
+        ]
+        if len(columns) < len(others):
+            table.notes.append(f"column(s) {listing(header[c] for c in others if c not in columns)} left out")
+        rows, across = table.text(label), [header[column] for column in columns]
+        if lacking := {known.find(name) for name in rows} - {known.find(name) for name in across} - {-1}:
+            table.notes.append(f"{len(lacking):,} zone(s) have a row but no column, so nobody goes there")
     values = table.numbers(columns, people=people, gaps=True)
     ids, origin, destination = _coded(rows, across)
     row, column = np.nonzero((values != 0) | (origin[:, None] == destination))

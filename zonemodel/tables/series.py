@@ -1,5 +1,6 @@
 """Numbers over time: case counts, and trajectories made elsewhere."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -51,7 +52,12 @@ def _times(table: Table, reading: SeriesReading) -> tuple[int, np.ndarray, datet
         table.notes.append(f"{table.title(column)} was taken as the time (if that is wrong, set `time`)")
     table.drop_totals([column])
     if not looks_like_date(table.rows[0][column]):
-        return column, table.numbers([column], people=False)[:, 0], None
+        days = table.numbers([column], people=False)[:, 0]
+        if not (re.fullmatch(_TIME[0], plain(table.title(column))) and 20_000 < days.min() <= days.max() < 80_000):
+            return column, days, None
+        first = datetime(1899, 12, 30) + timedelta(days=days.min())
+        table.notes.append(f"its dates were read as a spreadsheet's serial numbers, from {first:%Y-%m-%d}")
+        return column, days - days.min(), first
     dates = read_dates(table, column, reading.dates)
     start = min(dates)
     return column, np.array([(date - start) / timedelta(days=1) for date in dates]), start

@@ -59,6 +59,10 @@ def decode(data: bytes, name: object, encoding: str | None, notes: list[str]) ->
 def _guess(data: bytes, name: object, notes: list[str]) -> str:
     from charset_normalizer import from_bytes
 
+    lenient = data.decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", lenient)) > 3 * lenient.count("\ufffd"):
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise InputError(f"{name} is UTF-8 but for a stray byte on line {line}. Retype that line, or set `encoding`.")
     encoding = "cp1252"
     if re.search(rb"[\x80-\xff]{4}", data):  # Latin scripts have their accents singly, too few to tell pages apart
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data[:1_000_000]))
