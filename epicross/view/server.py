@@ -54,26 +54,12 @@ def serve(
                 }
             )
         )
-        command = [
-            sys.executable,
-            "-m",
-            "solara",
-            "run",
-            "epicross.view.app",
-            "--host",
-            HOST,
-            "--port",
-            str(port),
-            "--production",
-        ]
-        quiet = {
-            SETTINGS: str(settings),
-            "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
-            "SOLARA_THEME_SHOW_BANNER": "False",
-        }
-        server = subprocess.Popen(
-            [*command, "--open" if open_browser else "--no-open"], env=os.environ | quiet, cwd=folder
-        )
+        command = [sys.executable, "-W", "ignore::UserWarning", "-m", "solara", "run", "epicross.view.app"]
+        command += ["--host", HOST, "--port", str(port), "--production", "--open" if open_browser else "--no-open"]
+        # Left to itself, Solara asks the network for its latest version and sends usage statistics.
+        quiet = {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "SOLARA_THEME_SHOW_BANNER": "False"}
+        environment = os.environ | quiet | {SETTINGS: str(settings)}
+        server = subprocess.Popen([*command, "--no-check-version"], env=environment, cwd=folder)
         try:
             signal.signal(signal.SIGTERM, lambda *_: server.terminate())
             if server.wait() > 0:
