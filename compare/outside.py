@@ -28,7 +28,7 @@ _LAYOUT = "y holds the first compartment of every zone, then the second, and so 
 def outside_measure(scenario: Scenario, people: np.ndarray) -> Measure:
     """Such work has no incidence, so cases are the fall in the susceptible, where nothing else changes those."""
     model = scenario.model
-    sources = {model.transitions[index].source for index in model.infections}
+    sources = {model.transitions[index].source for index in model.infections_of_people}
     others = [step for index, step in enumerate(model.transitions) if index not in model.infections]
     closed = not model.replenishes and not any({step.source, step.target} & sources for step in others)
     usable = closed and np.isfinite(people[..., sorted(sources)]).all()
@@ -41,7 +41,7 @@ def outside_measure(scenario: Scenario, people: np.ndarray) -> Measure:
 def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.ndarray:
     """People by run, output time, zone (or the total) and compartment."""
     model, times, people = scenario.model, output_times(scenario), given.people
-    needed = model.infected or range(len(model.compartments))
+    needed = model.infected_people or range(len(model.compartments))
     if lacking := [model.compartments[c] for c in needed if np.isnan(people[..., c]).all()]:
         raise InputError(f"{given.name} lacks {listing(lacking)}, which the outcomes need. Add that column.")
     if abs(given.times[0]) > 1e-6 or given.times[-1] < times[-1] - 1e-6:

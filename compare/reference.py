@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from compare.stats.outcomes import Measure, choose_measure
+import numpy as np
+
+from compare.stats.outcomes import Measure, choose_measure, has_levelled_off, late, plain_measure
 from compare.stats.tally import Tally
-from deterministic import noise
+from deterministic import equilibria, noise
 from deterministic.analysis import Analysis
 from deterministic.cycle import Unsolvable
 from deterministic.ode import solve
@@ -31,6 +33,7 @@ class Reference:
     ode: Runs
     analysis: Analysis
     measure: Measure
+    peak_seen: bool
 
     @property
     def is_limit(self) -> bool:
@@ -70,8 +73,34 @@ def build_reference(
     limit = solve(plain)
     analysis = Analysis(evolve(plain, dispersion=scenario.dispersion) if scenario.dispersion else plain)
     known = [r for r in (analysis.r0, analysis.r_initial) if r is not None]
-    measure = choose_measure(scenario, limit, max(known, default=None), base)
-    return Reference(scenario, limit, limit if other is None else other(plain), analysis, measure)
+    measure, ode = base or plain_measure(scenario), limit if other is None else other(plain)
+    curve = measure.course(limit).prevalence[0, :, -1]
+    endemic, seen = _is_endemic(analysis, measure, curve), _peak_is_seen(plain, measure, curve)
+    measure = choose_measure(scenario, measure, [limit, ode], max(known, default=None), endemic=endemic, peak_seen=seen)
+    return Reference(scenario, limit, ode, analysis, measure, seen)
+
+
+def _is_endemic(analysis: Analysis, measure: Measure, curve: np.ndarray) -> bool:
+    """Whether the ODE ends near its endemic equilibrium or, where that cannot be had, has at least levelled off."""
+    scenario, level = analysis.scenario, curve[late(measure.times)].mean()
+    lasting = scenario.model.replenishes or not scenario.model.can_die_out
+    if not (lasting and has_levelled_off(curve, measure.times) and level > 1e-7 * scenario.population):
+        return False
+    if scenario.changes or scenario.model.timed:
+        return True
+    if (state := analysis.endemic) is None:
+        return np.prod(analysis.mean.shape) > equilibria.MOST_STATES and (analysis.r0 or 2) > 1
+    return bool(abs(level / sum(state[measure.compartments[c]].sum() for c in measure.infected) - 1) < 0.25)
+
+
+def _peak_is_seen(scenario: Scenario, measure: Measure, curve: np.ndarray) -> bool:
+    """Whether the output times come within 3% of the ODE's true peak."""
+    top, times = int(curve.argmax()), measure.times
+    around = slice(max(top - 1, 0), top + 2)
+    if curve[around].min() >= 0.85 * curve[top]:
+        return True
+    fine = np.union1d([0], np.linspace(times[around][0], times[around][-1], 60))
+    return bool(curve[top] >= 0.97 * measure.course(solve(scenario, fine)).prevalence[0, :, -1].max())
 
 
 def other_mobility(kind: str) -> Callable[[Scenario], Runs]:

@@ -206,7 +206,7 @@ class Analysis:
         if mean.model.replenishes or mean.model.timed or not (mean.model.infections and mean.model.can_die_out):
             raise Unsolvable("it needs one epidemic that ends, under rates that do not depend on t")
         flow, state = Flow(mean), mean.spread_out(mean.system.initial.astype(float))
-        ever, t = state[mean.infected].sum(axis=0), 0.0
+        ever, t = state[list(mean.model.infected_people)].sum(axis=0), 0.0
         stretches = [(piece.length, piece.away, piece.turn) for piece in cycle.pieces] or [(10.0, False, False)]
         while t < _LONGEST:
             before = state[mean.infected].sum()
@@ -215,7 +215,7 @@ class Analysis:
                     flow.travel(state, cycle.epoch, away) if turn else state, t, t + length, cycle.epoch, away
                 )
                 state, t = result[: len(state)], t + length
-                ever = ever + result[len(state) :][list(mean.model.infections)].sum(axis=0)
+                ever = ever + result[len(state) :][list(mean.model.infections_of_people)].sum(axis=0)
             if state[mean.infected].sum() <= min(before, 1e-9 * ever.sum(), 1e-4):
                 return mean.by_zone(ever)
         raise Unsolvable(f"the epidemic has not ended after {_LONGEST:,} days")

@@ -68,10 +68,12 @@ def survival(invasion: Invasion) -> np.ndarray:
 
 
 def by_zone(invasion: Invasion, chances: np.ndarray) -> np.ndarray:
-    """For a resident who has just been infected, by the model's first infection."""
+    """For a resident who has just been infected, in whichever way, as often as an early epidemic infects that way."""
     mean = invasion.cycle.mean
-    target = mean.model.transitions[mean.model.infections[0]].target
-    return mean.by_zone(mean.birth_shares(False) * chances[mean.model.infected.index(target)])
+    model = mean.model
+    ways = invasion.infection_shares * np.isin(model.infections, model.infections_of_people)
+    entered = [model.infected.index(model.transitions[index].target) for index in model.infections]
+    return mean.by_zone(mean.birth_shares(False) * (ways / (ways.sum() or 1) @ chances[entered]))
 
 
 def from_first_cases(invasion: Invasion, chances: np.ndarray) -> float:

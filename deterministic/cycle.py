@@ -66,8 +66,10 @@ class Cycle:
         self.mean, self.t, self.epoch = mean, day, mean.epoch_at(day)
         counts = mean.system.initial.astype(float)
         for c in mean.model.infected:
-            if (healthy := mean.model.susceptible_for(c)) >= 0:
-                counts[:, healthy] += counts[:, c]
+            if healthy := mean.model.susceptible_for(c):  # in proportion to those there, or else to the first
+                there = mean.system.initial[:, healthy].astype(float)
+                there[:, 0] += there.sum(axis=1) == 0
+                counts[:, healthy] += counts[:, [c]] * (there / there.sum(axis=1, keepdims=True))
             counts[:, c] = 0
         self.healthy_counts = counts
         self.pieces = self._pieces(mean.spread_out(counts)) if mean.periodic else []

@@ -28,7 +28,9 @@ class Mode:
     neutral: int
 
 
-def settle(cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = None, step: float = 0.5) -> np.ndarray:
+def settle(
+    cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = None, step: float = 0.5, haste: float = 4
+) -> np.ndarray:
     """Let these cells run to rest, by implicit steps that grow until they are Newton's.
 
     The steps keep every conserved total, so they find the equilibrium that the ODE itself would reach.
@@ -57,7 +59,7 @@ def settle(cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = Non
             step /= 5
         else:
             break
-        flat[:, cells], step = np.maximum(moved, 0), min(4 * step, 1e10)
+        flat[:, cells], step = np.maximum(moved, 0), min(haste * step, 1e10)
         if states[-1].sum() > 1e9 * people:
             raise Unsolvable("the population grows without bound, as births exceed deaths")
         if states[-1].sum() < 1e-9 * people and cycle.mean.scenario.population:
@@ -67,14 +69,15 @@ def settle(cycle: Cycle, states: np.ndarray, cells: np.ndarray, extra: Any = Non
 
 def disease_free(cycle: Cycle) -> np.ndarray:
     """Where the ODE settles when the first cases are made susceptible again."""
-    healthy = cycle.cells(~cycle.mean.infected)
-    states = cycle.start
+    states, model = cycle.start, cycle.mean.model
+    occupied = {NOBODY, *np.flatnonzero(states.any(axis=(0, 2))).tolist()}
+    healthy = cycle.cells(np.isin(np.arange(states.shape[1]), list(model.reachable(occupied, avoiding=model.infected))))
     if (
         not cycle.mean.model.can_die_out
         and cycle.residual(states + ~cycle.mean.infected[:, None])[0][:, cycle.mean.infected].any()
     ):
         raise Unsolvable("people are infected even while nobody is infectious")
-    states = settle(cycle, states, healthy) if len(healthy) else states
+    states = settle(cycle, states, healthy, haste=30) if len(healthy) else states
     states[states < 1e-13 * states.max()] = 0  # what is left in a zone that drains
     return states
 

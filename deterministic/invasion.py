@@ -39,7 +39,7 @@ def perron(apply: Any, start: np.ndarray) -> tuple[float, np.ndarray]:
     else:
         try:
             operator = LinearOperator((size, size), matvec=apply, dtype=float)
-            values, vectors = eigs(operator, 1, which="LR", v0=start, ncv=24, tol=1e-10, maxiter=500)
+            values, vectors = eigs(operator, 1, which="LR", v0=start, ncv=20, tol=1e-8, maxiter=500)
         except ArpackError:
             raise Unsolvable("the leading eigenvalue did not converge") from None
     best = int(np.argmax(values.real))
@@ -77,6 +77,7 @@ class Invasion:
         self.weights = np.repeat(cycle.weights, len(cells))
         self._guess = self.sense @ np.concatenate([np.tile(state.sum(axis=0), mean.infected.sum()) for state in states])
         self._guess = np.abs(self._guess) + 1e-12 * (np.abs(self._guess).max() or 1)
+        self._worth = np.repeat(cycle.weights, len(self._guess) // len(cycle.weights))  # a guess at the left vector
 
     def factors(self, extra: Any = 0.0) -> Any:
         """Of the loss, plus a diagonal."""
@@ -87,8 +88,8 @@ class Invasion:
         return perron(lambda z: self.sense @ factors.solve(self.spread @ z), self._guess)
 
     def _eigen(self, value: float, factors: Any, infections: np.ndarray) -> Eigen:
-        start = np.repeat(self.cycle.weights, len(infections) // len(self.cycle.weights))
-        _, worth = perron(lambda y: self.spread.T @ factors.solve(self.sense.T @ y, "T"), start)
+        _, worth = perron(lambda y: self.spread.T @ factors.solve(self.sense.T @ y, "T"), self._worth)
+        self._worth = np.abs(worth) + 1e-12
         return Eigen(value, factors.solve(self.sense.T @ worth, "T"), factors.solve(self.spread @ infections))
 
     def _plain_factors(self) -> Any:
@@ -107,6 +108,12 @@ class Invasion:
     @property
     def r0(self) -> float:
         return self._generation[0]
+
+    @property
+    def infection_shares(self) -> np.ndarray:
+        """By the model's infections, in proportion to how often each happens in a typical generation."""
+        by_node = np.abs(self._generation[1]).reshape(len(self.cycle.weights), -1, self.cycle.mean.zones)
+        return self.cycle.weights @ by_node.sum(axis=2)
 
     def r0_eigen(self) -> Eigen:
         return self._eigen(self.r0, self._plain_factors(), self._generation[1])
@@ -129,7 +136,7 @@ class Invasion:
         def shortfall(rate: float) -> float:
             if rate not in seen:
                 seen[rate] = self._generation if rate == 0 else self._radius(self.factors(rate))
-                self._guess = np.abs(seen[rate][1]) + 1e-9
+                self._guess = np.abs(seen[rate][1]) + 1e-12
             return 1 / max(seen[rate][0], 1e-300) - 1
 
         try:
@@ -144,7 +151,7 @@ class Invasion:
         high = 1.001 * float((self.sense.T @ self.spread.sum(axis=0)).max()) + 1e-3
         while shortfall(high) < 0:
             high *= 2
-        rate = brentq(shortfall, low, high, xtol=1e-10, rtol=1e-10)
+        rate = brentq(shortfall, low, high, xtol=1e-9, rtol=1e-9)
         shortfall(rate)
         return rate, seen[rate][1]
 

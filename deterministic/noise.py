@@ -80,7 +80,7 @@ def _observer(mean: MeanField) -> np.ndarray:
 
 def prevalence_variance(mean: MeanField, covariance: np.ndarray) -> np.ndarray:
     """By zone and then in total, from a covariance by zone, compartment, zone and compartment."""
-    infected = list(mean.scenario.model.infected)
+    infected = list(mean.scenario.model.infected_people)
     between = covariance[:, infected][..., infected].sum(axis=(1, 3))
     return np.append(np.diag(between), between.sum())
 

@@ -15,7 +15,7 @@ import epicross
 from abm.agents.model import EpidemicModel
 from abm.agents.plan import Plan
 
-EXPOSURE = custom("SIR", "I", "S -> R: beta * S * I / N")
+EXPOSURE = custom("SIR", "I", "S -> R: beta * S * I / N") | {"people": list("SIR")}
 
 
 def test_people_are_cell_agents_who_go_to_work_and_back():
@@ -115,3 +115,22 @@ def test_an_agent_class_is_refused_where_it_would_do_nothing():
         run(scenario, "gillespie", agent=Homebody)
     with pytest.raises(epicross.InputError, match="never asked"):
         run(scenario, "mesa", agent=Homebody)
+
+
+def test_a_behaviour_that_stops_every_outbreak_differs():
+    class Vaccinated(epicross.Person):
+        def step(self):
+            if self.state == "S" and self.model.day == 1:
+                self.become("R")
+
+    scenario = make(people=3000, beta=0.6, gamma=0.25, initial={"I": 8}, days=60)
+    assert epicross.cross_validate(scenario, agent=Vaccinated, runs=10, seed=1, workers=1).verdicts["mesa"] == "differs"
+
+
+def test_a_forgotten_return_is_an_error():
+    class Forgetful(epicross.Person):
+        def accepts(self, source, target):
+            pass
+
+    with pytest.raises(epicross.InputError, match="returned None"):
+        run(make(people=10, beta=1, gamma=1, initial={"I": 5}), "mesa", agent=Forgetful)

@@ -274,3 +274,67 @@ def test_plots_take_and_return_axes():
         warnings.simplefilter("error")
         assert epicross.plots.zone_errors(found).figure is not ax.figure
     pyplot.close("all")
+
+
+@pytest.mark.parametrize("options", [{"days": 10}, {"days": 150, "changes": [{"day": 12, "scale": {"beta": 0.2}}]}])
+def test_a_cut_through_one_hump_of_sizes_does_not_make_an_error(options):
+    """Among a million people the process is linear, so the mean of all runs is the ODE."""
+    found = epicross.cross_validate(
+        make(people=10**6, beta=0.5, gamma=0.25, initial={"I": 5}, **options), runs=1000, **FAST
+    )
+    attack = found.tables["outcomes"].set_index("outcome").loc["attack_rate"]
+    assert attack.among == "all runs" and abs(attack.error) < attack.high - attack.low < 0.15
+    assert "die out early" not in found.answer
+
+
+def test_a_curve_that_reaches_the_right_level_the_wrong_way_differs():
+    days, scenario = np.arange(201), make("sis", 20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=200)
+    right, slow = (10_000 / (1 + 49 * np.exp(-rate * days)) for rate in (0.25, 0.05))
+    wave = right + 8000 * np.exp(-((days - 50) ** 2) / 20)
+    for each, verdict in ((right, "agrees"), (slow, "differs"), (wave, "differs")):
+        found = epicross.cross_validate(scenario, against=pd.DataFrame({"day": days, "I": each}), runs=30, **FAST)
+        assert found.verdicts == {"gillespie": verdict}
+
+
+@pytest.mark.parametrize("beta", [0.24, 0.27])
+def test_there_is_no_endemic_level_short_of_an_equilibrium(beta):
+    found = epicross.cross_validate(
+        make("sis", 10**5, beta=beta, gamma=0.25, initial={"I": 1000}, days=60), runs=5, **FAST
+    )
+    assert "endemic_level" not in set(found.tables["outcomes"].outcome)
+
+
+def test_the_larger_part_of_an_error_is_the_one_named():
+    """The wrong beta is 4.7% off in the peak, and the finite population adds 0.7%."""
+    scenario = make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=100)
+    curve = run(scenario.with_values({"beta": 0.489}), "ode").people[0, :, 0].to_pandas()
+    found = epicross.cross_validate(scenario, against=curve, runs=4000, **FAST)
+    assert found.failing_assumption == "equations" and "finite population adds" in found.answer
+    with pytest.raises(epicross.InputError, match="one size"):
+        epicross.cross_validate(scenario, against=curve, engines=["mesa"], mesa_population=500)
+
+
+def test_a_peak_between_outputs_and_a_test_on_few_runs_are_left_out():
+    scenario = make(people=500, beta=1.5, gamma=0.5, initial={"I": 25}, days=90, every=30)
+    found = epicross.cross_validate(scenario, runs=6, seed=1, workers=1)
+    assert set(found.tables["outcomes"].outcome) == {"attack_rate"} and found.engines_consistent is None
+    assert any("Lower run.every" in note for note in found.notes)
+
+
+def test_mosquitoes_are_not_counted_as_people():
+    model = custom(
+        "SIRUV",
+        "IV",
+        "S -> I: S * V / 4000",
+        "I -> R: 0.2 * I",
+        "U -> V: 0.3 * U * I / N",
+        "V -> U: 0.1 * V",
+        N="S + I + R",
+    )
+    with pytest.warns(epicross.Notice, match="model.people"):
+        make(model, 5000, initial={"I": 20, "U": 4000})
+    scenario = make(model | {"people": list("SIR")}, 5000, initial={"I": 20, "U": 4000}, days=60)
+    found, ode = epicross.cross_validate(scenario, runs=5, **FAST), run(scenario, "ode").people[0, :, 0]
+    assert found.summary["ode"]["peak"] == pytest.approx(ode.sel(compartment="I").max())
+    assert found.summary["ode"]["attack_rate"] == pytest.approx(1 - ode.sel(compartment="S")[-1] / 1000)
+    assert "for 1,000 people" in found.answer

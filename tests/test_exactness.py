@@ -64,7 +64,7 @@ def test_one_way_flow_goes_from_row_to_column(engine):
 @pytest.mark.parametrize("engine", [*EXACT, "ode"])
 def test_commuters_are_exposed_where_they_work(engine):
     """B's infected never leave, and 30 of A's people sit among them for half of each day."""
-    model = custom("SIR", "I", "S -> R: beta * S * I / N")
+    model = custom("SIR", "I", "S -> R: beta * S * I / N") | {"people": list("SIR")}
     mobility = {"kind": "commuting", "flows": [[0, 30], [0, 0]], "hours": [6, 18]}
     scenario = make(model, [100, 10], beta=1.0, mobility=mobility, initial={"I": {"B": 10}}, days=4)
     exposed = run(scenario, engine, 200).people.sel(zone="A", compartment="R")[:, -1].to_numpy()

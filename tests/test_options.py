@@ -171,7 +171,7 @@ def test_a_closure_keeps_the_infection_out_until_it_ends(where, kind, engine):
 )
 def test_rates_follow_the_time_between_events(engine, kind, people):
     """The hazard starts at 0 and has a period of 0.8 days, so a rate held since the last event would be far off."""
-    model = custom("SIR", "I", "I -> R: a * (1 - cos(2 * pi * t / 0.8)) * I")
+    model = custom("SIR", "I", "I -> R: a * (1 - cos(2 * pi * t / 0.8)) * I") | {"people": list("SIR")}
     mobility = {"kind": kind, "flows": [[0, 10], [5, 0]]}
     scenario = make(
         model,

@@ -317,6 +317,9 @@ def test_examples_load_and_survive_being_written_out(tmp_path, name):
 def test_set_refuses_what_would_change_nothing():
     with pytest.raises(epicross.InputError, match="Did you mean 'beta'"):
         case("three-towns").with_values({"bta": 1})
+    with pytest.raises(epicross.InputError, match="already gone into"):
+        case("three-towns").with_values({"mobility.transpose": True})
+    assert case("three-towns").with_values({"model": "sirs", "waning": 0.01}).model.replenishes
     with pytest.warns(epicross.Notice, match="'delta'"):
         make(beta=1, gamma=1, delta=1)
 

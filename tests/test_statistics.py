@@ -83,3 +83,16 @@ def test_the_distance_of_the_mean_is_free_of_sampling_noise():
         rung.add({"counted": np.ones(40, dtype=bool), "gap": rng.normal(2 / np.sqrt(50), 1, (40, 25, 2))})
         squares.append(rung.bias().value ** 2)
     assert_mean(squares, 4.0)
+
+
+def test_few_runs_with_a_long_tail_do_not_give_a_false_verdict():
+    """Sizes of subcritical outbreaks with R0 = 0.8 have the mean 5. Student's interval often misses it."""
+    rng = np.random.default_rng(1)
+    sizes, generation = np.ones((2, 1000, 20), dtype=int)
+    while generation.any():
+        generation = rng.poisson(rng.gamma(generation, 0.8))
+        sizes += generation
+    plain, wide = (
+        sum(interval(row * 1.0).high < 5 for row in sizes) for interval in (intervals.of_mean, intervals.of_skewed_mean)
+    )
+    assert plain > 150 and stats.binomtest(wide, 1000, 0.05, alternative="greater").pvalue > ALPHA

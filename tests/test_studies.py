@@ -50,7 +50,7 @@ def test_the_wrong_mobility_leaves_a_floor(tmp_path):
 def test_the_ladder_keeps_one_initial_proportion():
     found = epicross.converge(
         make(people=10_000, beta=1.0, gamma=0.3, initial={"I": 140}, days=20),
-        sizes=[100, 1000],
+        sizes=np.array([100, 1000]),
         runs=20,
         seed=1,
         workers=1,

@@ -300,3 +300,18 @@ def test_real_tables_run_unedited():
     assert len(britain.zones) == 380 and "4,960 repeated" in britain.notices[0] and len(metro.zones) == 19
     assert metro.to_networkx()["Duque de Caxias"]["Rio de Janeiro"]["weight"] == pytest.approx(0.25 / 0.99)
     assert all(run(each).people[0, -1].sum() == each.population for each in (britain, metro))
+
+
+def test_totals_over_another_column_are_not_added_twice(load, tmp_path):
+    by_mode = "from,to,mode,flow\n01001,NA,Car,1000\n01001,NA,Bus,200\n01001,NA,Total,1200\nNA,01001,Car,30\n"
+    assert_clean(load(flows=by_mode + "São João,01001,Bus,45000\n"))
+    (tmp_path / "c").write_text("day,region,cases\n1,A,10\n1,B,5\n1,Total,15\n2,A,7\n")
+    cases = read_cases(tmp_path / "c", None, SeriesReading())
+    assert cases.counts.tolist() == [15, 7] and "1 time(s) have fewer rows" in cases.notices[0]
+
+
+def test_a_row_counter_is_not_taken_for_people(load):
+    with pytest.raises(epicross.InputError, match="'n', 'pendler'.*columns.flow"):
+        load(flows="n,origin,destination,pendler\n1,NA,01001,30\n2,01001,NA,1200\n")
+    with pytest.raises(epicross.InputError, match="'N', 'habitants'.*columns.population"):
+        load("N,name,habitants\n1,NA,5500\n2,01001,12000\n")

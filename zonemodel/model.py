@@ -28,10 +28,14 @@ class Transition:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Compartments and transitions, with every name resolved to an index. `written` is the user's own form."""
+    """Compartments and transitions, with every name resolved to an index. `written` is the user's own form.
+
+    Outcomes count only the compartments in `people`, which leaves out vectors and the like.
+    """
 
     compartments: tuple[str, ...]
     infected: tuple[int, ...]
+    people: tuple[int, ...]
     transitions: tuple[Transition, ...]
     parameters: tuple[str, ...]
     written: Mapping[str, Any]
@@ -45,6 +49,23 @@ class Model:
             for index, step in enumerate(self.transitions)
             if step.target in self.infected and step.source not in self.infected
         )
+
+    @property
+    def infected_people(self) -> tuple[int, ...]:
+        return tuple(c for c in self.infected if c in self.people)
+
+    @property
+    def infections_of_people(self) -> tuple[int, ...]:
+        return tuple(index for index in self.infections if self.transitions[index].target in self.people)
+
+    @property
+    def apart_from_first(self) -> set[int]:
+        """The compartments that no chain of transitions, in either direction, links to the first."""
+        linked = {0}
+        for _ in self.compartments:
+            linked |= {c for s in self.transitions if {s.source, s.target} & linked for c in (s.source, s.target)}
+            linked.discard(NOBODY)
+        return set(range(len(self.compartments))) - linked
 
     @property
     def replenishes(self) -> bool:
@@ -69,22 +90,23 @@ class Model:
             step.source in self.infected or vanishes(step.rate, self.infected) for step in self.transitions
         )
 
-    def reachable(self, start: Collection[int]) -> set[int]:
+    def reachable(self, start: Collection[int], avoiding: Collection[int] = ()) -> set[int]:
         """The compartments that someone in `start` can come to be in."""
         found = set(start)
-        while more := {s.target for s in self.transitions if s.source in found and s.target != NOBODY} - found:
+        while more := {s.target for s in self.transitions if s.source in found} - {NOBODY, *avoiding, *found}:
             found |= more
         return found
 
-    def susceptible_for(self, compartment: int) -> int:
-        """The compartment that someone in this infected one was in before infection."""
+    def susceptible_for(self, compartment: int) -> list[int]:
+        """The compartments that someone in this infected one may have been in before infection."""
+        sources = set()
         for step in (self.transitions[index] for index in self.infections):
             inside = {step.target}
             for _ in self.infected:
                 inside |= {s.target for s in self.transitions if s.source in inside and s.target in self.infected}
             if step.source != NOBODY and compartment in inside:
-                return step.source
-        return next((index for index in range(len(self.compartments)) if index not in self.infected), NOBODY)
+                sources.add(step.source)
+        return sorted(sources) or [index for index in range(len(self.compartments)) if index not in self.infected][:1]
 
     def exits(self, compartment: int) -> tuple[int, ...]:
         return tuple(index for index, step in enumerate(self.transitions) if step.source == compartment)
@@ -118,7 +140,13 @@ def build_model(written: str | Mapping[str, Any], parameters: Collection[str]) -
     used = tuple(names.used)
     for name in define:
         names.resolve(Node("name", value=name))
-    return Model(compartments, tuple(sorted(infected)), tuple(transitions), used, table, preset)
+    people = {
+        compartments.index(choice(n, compartments, "compartment in model.people"))
+        for n in table.get("people", compartments)
+    }
+    if not people & (infected or people):
+        raise InputError("model.people has none of the infected compartments, so there is nothing to count. Add them.")
+    return Model(compartments, tuple(sorted(infected)), tuple(sorted(people)), tuple(transitions), used, table, preset)
 
 
 def _check_names(compartments: Sequence[str], define: Collection[str], parameters: Collection[str]) -> None:

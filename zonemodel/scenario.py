@@ -30,6 +30,8 @@ from zonemodel.zones import Zones
 if TYPE_CHECKING:
     import networkx as nx
 
+_READ_ONCE = tuple(f"{table}.{key}" for table in ("zones", "mobility") for key in ("file", "columns", "transpose"))
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Scenario:
@@ -101,24 +103,27 @@ class Scenario:
         rest = {key: value for key, value in values.items() if key != "mobility.kind"}
         if not rest:
             return base
-        written, used = base.to_dict(), used_parameters(self.model, self.mobility)
-        if "mobility.hours" in rest and self.mobility.per_traveller() != 1:
-            raise InputError("mobility.hours has already gone into the shares of time. Change it in the scenario file.")
+        written = base.to_dict()
         for key, value in rest.items():
-            path = (
-                ["parameters", key] if key in used else ["run", key] if key in ("days", "every") else key.split(".", 2)
-            )
-            if path[0] not in ScenarioTable.model_fields or (path[0] == "parameters" and path[-1] not in used):
-                raise InputError(
-                    f"cannot set {quoted(key)}: the model does not use it. {nearest(path[-1], [*used, 'days'])}"
-                )
-            table = written
+            if key.startswith(_READ_ONCE) or (key == "mobility.hours" and self.mobility.per_traveller() != 1):
+                raise InputError(f"{key} has already gone into the zones and flows. Change it in the scenario itself.")
+            if key in ("mobility.flows", "mobility.matrix"):
+                for replaced in ("matrix", "shares", "leaving"):
+                    written.get("mobility", {}).pop(replaced, None)
+            table, path = written, _path(key)
             for step in path[:-1]:
                 table = table.setdefault(step, {})
                 if not isinstance(table, dict):
                     raise InputError(f"cannot set {quoted(key)}: {step} is not a table. Set {step} as a whole.")
             table[path[-1]] = value
-        return evolve(from_dict(written), notices=self.notices)
+        result = from_dict(written)
+        used = used_parameters(result.model, result.mobility)
+        for key in (
+            key for key in rest if _path(key)[0] == "parameters" and _path(key)[-1] not in [*used, "parameters"]
+        ):
+            raise InputError(f"cannot set {quoted(key)}: the model does not use it. {nearest(key, [*used, 'days'])}")
+        kept = ("With the new population, travel keeps its shares, so the flows change.",)
+        return evolve(result, notices=self.notices + kept * ("zones.population" in rest and len(self.mobility) > 0))
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario as plain data, with all that its files held. Written as TOML, it loads again."""
@@ -188,6 +193,13 @@ class Scenario:
         lines = [describe(self), *(step.text for step in self.model.transitions), *self.notices]
         table = pd.DataFrame(columns, index=pd.Index(self.zones.names, name="zone")).to_html(max_rows=12)
         return f"<h4>{html.escape(self.title)}</h4><p>{'<br>'.join(map(html.escape, lines))}</p>{table}"
+
+
+def _path(key: str) -> list[str]:
+    """Where a key of `with_values` stands in the written scenario. A bare name is a parameter's."""
+    if key in ("days", "every"):
+        return ["run", key]
+    return key.split(".", 2) if "." in key or key in ScenarioTable.model_fields else ["parameters", key]
 
 
 def _given(table: Mapping[str, Any]) -> dict[str, Any]:

@@ -47,6 +47,7 @@ class ModelTable(Table):
     infected: list[str]
     transitions: list[str]
     define: dict[str, str] = {}
+    people: list[str] | None = None
 
 
 class Reading(Table):

@@ -190,6 +190,7 @@ def _staged(model: Model, lengths: list[int]) -> tuple[Model, np.ndarray]:
         model,
         compartments=tuple(model.compartments[c] for c in compartment_of),
         infected=tuple(np.flatnonzero(np.isin(compartment_of, model.infected)).tolist()),
+        people=tuple(np.flatnonzero(np.isin(compartment_of, model.people)).tolist()),
         transitions=(*steps, *within),
     )
     return staged, compartment_of

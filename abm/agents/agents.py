@@ -94,3 +94,10 @@ class Person(CellAgent):
 
 def overrides(agent: type[Person], method: str) -> bool:
     return getattr(agent, method) is not getattr(Person, method)
+
+
+def answer(value: bool | None) -> bool:
+    """A forgotten `return` would otherwise refuse everything, without a word."""
+    if value is None:
+        raise InputError("an agent's `accepts` or `will_travel` returned None. Return True or False on every path.")
+    return value

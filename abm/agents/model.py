@@ -11,7 +11,7 @@ import mesa
 import numpy as np
 from mesa.discrete_space import Cell, Network
 
-from abm.agents.agents import Person, overrides
+from abm.agents.agents import Person, answer, overrides
 from abm.agents.clocks import Clock, Pool
 from abm.agents.movement import movement_for
 from abm.agents.plan import Plan, threshold_sampler
@@ -257,7 +257,9 @@ class EpidemicModel(mesa.Model):
                 self._apply(object(), self._bear, cohort, transition)
             return
         target = NOBODY if transition is None else self.plan.steps[transition].target
-        if transition is None or (self._asks and not person.accepts(self.compartments[source], self._name(target))):
+        if transition is None or (
+            self._asks and not answer(person.accepts(self.compartments[source], self._name(target)))
+        ):
             if person._pool is pool and person in pool.members and person._ticket is None:
                 pool.arm(person, self._thresholds[source]())
         elif person._pool.compartment == source and person in person._pool.members:

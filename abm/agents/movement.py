@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from abm.agents.agents import Person, overrides
+from abm.agents.agents import Person, answer, overrides
 from abm.agents.zones import Cohort, Zone
 from zonemodel.errors import InputError
 from zonemodel.intervals import HUGE
@@ -134,7 +134,7 @@ class Commuting(Staying):
             if asks or chance < 1
             for person in pool.members
         ]
-        staying = [(c, p) for c, p, chance in people if uniform() >= chance or (asks and not p.will_travel())]
+        staying = [(c, p) for c, p, chance in people if uniform() >= chance or (asks and not answer(p.will_travel()))]
         return [(cohort, person) for cohort, person in staying if person in person._pool.members]
 
     def _move(self, away: bool) -> None:
@@ -194,7 +194,7 @@ class Migrating(Staying):
 
     def depart(self, person: Person) -> None:
         cohorts, bounds = self.routes[person._pool.cohort.zone.coordinate]
-        if cohorts and (not self.asks or person.will_travel()) and person in person._pool.members:
+        if cohorts and (not self.asks or answer(person.will_travel())) and person in person._pool.members:
             self.model.transfer(person, cohorts[bisect_right(bounds, self.model.random.random() * bounds[-1])])
         if person in person._pool.members:
             self.entered(person)

@@ -11,6 +11,7 @@ from scipy.stats import rankdata
 from compare.stats.tally import Tally
 
 ALPHA = 0.01
+FEWEST_RUNS = 10  # of each ensemble; with fewer, even a gross difference could pass
 _MOST_RUNS = 5000  # of each ensemble
 
 
@@ -32,7 +33,7 @@ def compare_laws(first: Tally, second: Tally, zone_names: list[str], seed: int, 
     """Tests the share of major outbreaks, the size of minor ones, and each outcome's centre and spread."""
     outcomes, counted, major, size = (
         np.concatenate([get(tally)[:_MOST_RUNS] for tally in (first, second)])
-        for get in (lambda t: t["outcomes"], lambda t: t.counted, lambda t: t.major, lambda t: t["size"])
+        for get in (lambda t: t["outcomes"], lambda t: t.counted(split=True), lambda t: t.major, lambda t: t["size"])
     )
     scores = {"the share of major outbreaks": major * 1.0, "the size of minor outbreaks": _centred_ranks(size, ~major)}
     for index, name in enumerate(first.measure.names):

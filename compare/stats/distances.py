@@ -46,9 +46,9 @@ class Gauge:
 
     def __call__(self, runs: Runs) -> Runs:
         record, followed, times = self.measure(runs), self.follow(runs["people"]), self.measure.times
-        counted = (record["size"][:, -1] > self.measure.cut) & (
-            np.isinf(record["extinction"]) | (ENDEMIC not in self.measure.names)
-        )
+        counted = (
+            self.measure.is_major(record["size"][:, -1], record["extinction"]) | (not self.measure.separable)
+        ) & (np.isinf(record["extinction"]) | (ENDEMIC not in self.measure.names))
         result = {"counted": counted, "gap": (followed - self.follow(self.ode)) / self.norm}
         if self.equilibrium is not None:
             settled = followed[:, late(times) & at_midnight(times)] - self.equilibrium

@@ -41,6 +41,19 @@ def of_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
     return Interval(*map(float, from_moments(len(values), values.mean(), values.var(ddof=len(values) > 1), level)))
 
 
+def of_skewed_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
+    """Student's interval, unless the values have a long tail and are too few for it by Cochran's rule.
+
+    Such a sample has mostly missed the tail, so its interval is made four times as long on that side.
+    """
+    found, values = of_mean(values, level), values[np.isfinite(values)]
+    if len(values) < FEWEST_RUNS or not values.std() > 0.25 * abs(found.value):
+        return found
+    skew = np.mean(((values - found.value) / values.std()) ** 3)
+    enough = len(values) > 28 + 25 * skew**2
+    return found if enough or skew <= 0 else found._replace(high=found.value + 4 * (found.high - found.value))
+
+
 def of_share(hits: Any, count: int, level: float = LEVEL) -> Interval:
     """Wilson's interval."""
     if not count:

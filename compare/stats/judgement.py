@@ -24,28 +24,21 @@ class Judgement:
     level: float
 
 
-def judge(tally: Tally, tolerance: float, level: float = LEVEL) -> Judgement:
+def judge(tally: Tally, tolerance: float, level: float = LEVEL, expected_share: float | None = None) -> Judgement:
+    """`expected_share` is that of major outbreaks, by theory. If far too few runs count, all are judged instead."""
     rows, errors = [], []
     for index, name in enumerate(tally.measure.names):
         sample, among = tally.sample(name), _among(tally, name)
         at_risk = tally.major.sum() if name == ENDEMIC and tally.major.any() else tally.runs
-        if not len(sample) and intervals.of_share(0, at_risk, level).high < tolerance:
-            sample, among = tally["outcomes"][:, index, -1], "all runs, as none did what the ODE does"
-        reference, estimate = tally.reference["outcomes"][index, -1], intervals.of_mean(sample, level)
-        errors.append(intervals.relative(estimate, reference))
-        plain = intervals.of_mean(tally["outcomes"][:, index, -1]).value
-        rows.append(
-            (
-                name,
-                reference,
-                estimate.value,
-                *errors[-1],
-                intervals.verdict(errors[-1], tolerance),
-                len(sample),
-                among,
-                plain,
-            )
-        )
+        scarce = not len(sample) and intervals.of_share(0, at_risk, level).high < tolerance
+        missing = tally.major_share(level).high < (expected_share or 0) / 2
+        if len(sample) < intervals.FEWEST_RUNS and (scarce or missing):
+            sample, among = tally["outcomes"][:, index, -1], "all runs, as hardly any did what the ODE does"
+        reference, estimate = tally.reference["outcomes"][index, -1], intervals.of_skewed_mean(sample, level)
+        error, plain = intervals.relative(estimate, reference), intervals.of_mean(tally["outcomes"][:, index, -1]).value
+        errors.append(error)
+        verdict = intervals.verdict(error, tolerance)
+        rows.append((name, reference, estimate.value, *error, verdict, len(sample), among, plain))
     table = pd.DataFrame(
         rows, columns=["outcome", "ode", "mean", "error", "low", "high", "verdict", "runs", "among", "plain_mean"]
     )
@@ -56,7 +49,7 @@ def judge(tally: Tally, tolerance: float, level: float = LEVEL) -> Judgement:
 
 
 def _among(tally: Tally, name: str) -> str:
-    return "survivors" if name == ENDEMIC else "major outbreaks" if tally.measure.cut >= 0 else "all runs"
+    return "survivors" if name == ENDEMIC else "major outbreaks" if tally.split else "all runs"
 
 
 def judge_zones(tally: Tally, zones: Zones, tolerance: float, level: float = LEVEL) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What is measured in each run, and the cut between minor and major outbreaks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from zonemodel.scenario import Scenario
 from zonemodel.timeline import output_times
 
 PEAK, PEAK_TIME, ATTACK, ENDEMIC = "peak_prevalence", "peak_time", "attack_rate", "endemic_level"
+AVERAGE = "mean_prevalence"
 FINAL = "final_"  # and a compartment's name, in a model with nothing infected
 WATCHED = 6  # zones whose curves and per-run outcomes are kept
 
@@ -50,6 +51,7 @@ OUTCOMES: dict[str, Callable[[Course], np.ndarray]] = {
     PEAK_TIME: _peak_time,
     ATTACK: lambda course: course.infections[:, -1] / np.where(course.residents > 0, course.residents, np.nan),
     ENDEMIC: lambda course: course.prevalence[:, late(course.times)].mean(axis=1),
+    AVERAGE: lambda course: np.trapezoid(course.prevalence, course.times, axis=1) / course.times[-1],
 }
 
 
@@ -58,7 +60,7 @@ class Measure:
     """Reduces runs to their outcomes where they are made.
 
     New cases are counted from the transitions `infections` or, for curves made elsewhere, from the fall in
-    `susceptible`. With neither, an outbreak's size is its peak. A run is major if its size is above `cut`.
+    `susceptible`. With neither, an outbreak's size is its peak. `cut` parts minor sizes from major.
     """
 
     names: tuple[str, ...]
@@ -72,6 +74,10 @@ class Measure:
     watched: tuple[int, ...] = ()
     cut: float = -1.0
     separable: bool = True
+
+    def is_major(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
+        """A run that is still infected has not died out, however small it is."""
+        return (size > self.cut) | np.isinf(extinction)
 
     @property
     def counts_cases(self) -> bool:
@@ -125,34 +131,39 @@ class Measure:
 
 
 def plain_measure(scenario: Scenario, *names: str) -> Measure:
-    model = scenario.model
-    return Measure(
-        names, model.compartments, model.infected, model.infections, output_times(scenario), scenario.zones.population
-    )
+    model, times = scenario.model, output_times(scenario)
+    residents = scenario.initial[:, list(model.people)].sum(axis=1)
+    return Measure(names, model.compartments, model.infected_people, model.infections_of_people, times, residents)
 
 
-def choose_measure(scenario: Scenario, ode: Runs, r0: float | None, base: Measure | None = None) -> Measure:
-    """The outcomes that apply to this ODE run, the zones worth watching, and the cut."""
-    measure = base or plain_measure(scenario)
+def has_levelled_off(curve: np.ndarray, times: np.ndarray) -> bool:
+    """Whether the last quarter is much like the one before."""
+    before = (times >= times[len(times) // 2]) & ~late(times) | (times == times[len(times) // 2])
+    return bool(0 < 0.6 * curve[before].mean() <= curve[late(times)].mean() <= 1.6 * curve[before].mean())
+
+
+def choose_measure(
+    scenario: Scenario, measure: Measure, odes: Sequence[Runs], r0: float | None, *, endemic: bool, peak_seen: bool
+) -> Measure:
+    """The outcomes that apply, the zones worth watching, and the cut. The first of `odes` is the scenario's own.
+
+    An endemic curve without a peak is judged on its mean too, or nothing would look at how it got to its level.
+    """
     if not scenario.model.infected:
         return replace(measure, names=tuple(FINAL + name for name in measure.compartments))
-    course = measure.course(ode)
-    curve, times = course.prevalence[0, :, -1], measure.times
-    level, before = (
-        curve[late(times)].mean(),
-        curve[(times >= times[-1] / 2) & ~late(times) | (times == times[len(times) // 2])].mean(),
-    )
-    lasting = scenario.model.replenishes or not scenario.model.can_die_out
-    endemic = lasting and level > 1e-7 * max(scenario.population, 1) and 0.6 * before <= level <= 1.6 * before
-    has_peak = 0 < curve.argmax() < len(times) - 1 and (not endemic or curve.max() > 1.2 * curve[late(times)].max())
-    names = [PEAK, PEAK_TIME] if has_peak else [] if endemic else [PEAK]
+    courses, last = [measure.course(ode) for ode in odes], late(measure.times)
+    curves = [course.prevalence[0, :, -1] for course in courses]
+    peaked = [0 < c.argmax() < len(c) - 1 and (not endemic or c.max() > 1.2 * c[last].max()) for c in curves]
+    names = [PEAK, PEAK_TIME] if all(peaked) else [PEAK] if any(peaked) or not endemic else [AVERAGE]
+    names = names if peak_seen else [AVERAGE] * (endemic or not measure.counts_cases)
     names += [ENDEMIC] if endemic else [ATTACK] if measure.counts_cases and scenario.population else []
-    sizes = course.infections[0, -1] if measure.counts_cases else course.prevalence[0].max(axis=0)
-    watched = tuple(sorted(np.argsort(-course.prevalence[0, :, :-1].max(axis=0), kind="stable")[:WATCHED].tolist()))
-    cut, separable = outbreak_cut(scenario, float(curve[0]), float(sizes[-1]), r0)
-    return replace(
-        measure, names=tuple(names), watched=watched if len(scenario.zones) > 1 else (), cut=cut, separable=separable
-    )
+    own = courses[0]
+    size = own.infections[0, -1, -1] if measure.counts_cases else curves[0].max()
+    watched = tuple(sorted(np.argsort(-own.prevalence[0, :, :-1].max(axis=0), kind="stable")[:WATCHED].tolist()))
+    first_cases = float(scenario.initial[:, list(scenario.model.infected)].sum())
+    cut, separable = outbreak_cut(scenario, first_cases, float(size), r0)
+    watched = watched if len(scenario.zones) > 1 else ()
+    return replace(measure, names=tuple(names or [AVERAGE]), watched=watched, cut=cut, separable=separable)
 
 
 def minor_reach(r0: float, first_cases: float) -> float:

@@ -171,13 +171,20 @@ class _Auditor:
         self._baselines: dict[int, tuple[Reference, Tally]] = {}
 
     def _tally(
-        self, scenario: Scenario, reference: Reference, engine: str, runs: int, label: str, stream: int
+        self,
+        scenario: Scenario,
+        reference: Reference,
+        engine: str,
+        runs: int,
+        label: str,
+        stream: int,
+        split: bool | None = None,
     ) -> Tally:
         measure = replace(reference.measure, compartments=scenario.model.compartments)
         job = Job(
             scenario, engine, derived_seed(self.seed, stream, scenario.population), until_extinct=True, reduce=measure
         )
-        tally = Tally(measure, reference.record)
+        tally = Tally(measure, reference.record, split)
         for record in self.runner.batches(
             job, runs, f"{label}: {engine}, {people(reference.scenario.population)} people"
         ):
@@ -191,7 +198,7 @@ class _Auditor:
         rows = (
             judge(tally, self.tolerance).errors[["outcome", "ode", "mean", "error", "low", "high"]].to_numpy().tolist()
         )
-        if reference.measure.cut >= 0:
+        if tally.split:
             found = tally.major_share()
             rows.append([OUTBREAK, 1.0, found.value, *(part - 1 for part in found)])
         relaxed_to = f"the real {people(scenario.population)} people"
@@ -226,14 +233,14 @@ class _Auditor:
         )
         reference, baseline = self._baseline(size)
         runs = self.runs or cost.runs("mesa", _MESA_SECONDS, 24, 200, size * bulk)
-        tally = self._tally(relax(reference.scenario), reference, "mesa", runs, name, stream)
+        tally = self._tally(relax(reference.scenario), reference, "mesa", runs, name, stream, baseline.split)
         rows = []
         for outcome in reference.measure.names:
             samples = tally.sample(outcome), baseline.sample(outcome)
             rows.append(
                 [outcome, *(intervals.of_mean(sample).value for sample in samples[::-1]), *intervals.of_ratio(*samples)]
             )
-        if reference.measure.cut >= 0:
+        if baseline.split:
             shares = tally.major_share(), baseline.major_share()
             rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
         cases = reference.scenario.initial[:, list(self.base.model.infected)].sum()
@@ -278,6 +285,8 @@ def audit(
         checked_runs(runs, intervals.FEWEST_RUNS)
     if mesa_population is not None:
         whole(mesa_population, "the population for Mesa", 1, limits.PEOPLE)
+    if scenario.model.can_die_out and not scenario.initial[:, list(scenario.model.infected)].any():
+        raise InputError("the scenario has no first case, so no assumption can matter. Add some under [initial].")
     base = evolve(scenario, durations={}, dispersion=None, time_step=None)
     base = base.with_values({"mobility.kind": ode_mobility}) if ode_mobility else base
     seed = runner.seed(seed, scenario.seed)
@@ -349,7 +358,7 @@ def _kinds(base: Scenario, reference: Reference, notes: list[str]) -> tuple[pd.D
         ratio = np.where(start > 0, settled / np.maximum(start, 1), 1)
         curve, outcomes = course.prevalence[0, :, -1], measure(ode)["outcomes"][0, :, -1]
         row = {"kind": kind, "r0": analysis.r0, "peak": curve.max(), "peak_day": measure.times[curve.argmax()]}
-        row |= {"attack_rate": course.infections[0, -1, -1] / max(base.population, 1), "drift": ratio.max()}
+        row |= {"attack_rate": course.infections[0, -1, -1] / max(measure.residents.sum(), 1), "drift": ratio.max()}
         row |= {"drift_zone": base.zones.label(int(ratio.argmax())) if ratio.max() > 1.001 else ""}
         rows.append(row | dict(zip(measure.names, outcomes, strict=True)))
         curves[kind] = curve

@@ -10,7 +10,6 @@ import pandas as pd
 
 from compare.outside import EquationCheck
 from compare.reference import Reference, markovian
-from compare.stats import intervals
 from compare.stats.consistency import Consistency
 from compare.stats.intervals import AGREES, DIFFERS, UNKNOWN, Interval
 from compare.stats.judgement import Judgement, arrivals, judge_zones, variance_ratio
@@ -40,9 +39,14 @@ class Ensemble:
         return self.reference.scenario.population
 
     @property
+    def size(self) -> str:
+        """In words, and without any vectors."""
+        return f"{people(self.reference.measure.residents.sum())} people"
+
+    @property
     def label(self) -> str:
         name = engine_name(self.engine)
-        return f"{name[0].upper()}{name[1:]}, {people(self.population)} people"
+        return f"{name[0].upper()}{name[1:]}, {self.size}"
 
     @cached_property
     def zones(self) -> pd.DataFrame:
@@ -69,7 +73,8 @@ class Ensemble:
         state, covariance = analysis.endemic, analysis.endemic_covariance
         exact = quasi_stationary(analysis.mean) if markovian(scenario) is scenario else None
         return {
-            "equilibrium": state and sum(state[scenario.model.compartments[c]].sum() for c in scenario.model.infected),
+            "equilibrium": state
+            and sum(state[scenario.model.compartments[c]].sum() for c in self.reference.measure.infected),
             "variance": None if covariance is None else prevalence_variance(analysis.mean, covariance)[-1],
         } | {f"exact_{key}": value for key, value in (asdict(exact) if exact else {}).items()}
 
@@ -134,7 +139,7 @@ class Comparison(Study):
         reference = next(iter(self.ensembles.values())).reference
         curve, record = reference.record["curves"][0, :, -1], reference.record
         attack = (
-            record["size"][0, -1] / self.scenario.population
+            record["size"][0, -1] / max(reference.measure.residents.sum(), 1)
             if reference.measure.counts_cases and self.scenario.population
             else None
         )
@@ -151,15 +156,22 @@ class Comparison(Study):
         }
 
     @cached_property
+    def _parts_of_error(self) -> tuple[float, float]:
+        """Among the outcomes that differ: the largest gap of the ODE from the runs' own limit, and of the runs."""
+        reference, errors = self.main.reference, self.main.judgement.errors
+        limit, wrong = reference.measure(reference.limit)["outcomes"][0, :, -1], errors.verdict == DIFFERS
+        parts = (limit - errors.ode, errors["mean"] - limit)
+        gap, noise = (float((part / errors.ode).abs()[wrong].fillna(0).max()) for part in parts)
+        return gap, noise
+
+    @cached_property
     def failing_assumption(self) -> str | None:
         """What makes the ODE differ: population, mobility, equations, behaviour, or the agents' own options."""
         main = self.main
         if main.judgement.verdict != DIFFERS:
             return None
-        reference = main.reference
-        limit = reference.measure(reference.limit)["outcomes"][0, :, -1]
-        gap = intervals.relative(Interval(limit, limit, limit), reference.record["outcomes"][0, :, -1]).value
-        if np.nanmax(np.abs(gap)) > main.tolerance:
+        gap, noise = self._parts_of_error
+        if gap > min(noise, main.tolerance):
             return "mobility" if self.settings["ode_mobility"] else "equations"
         if main.engine == "mesa" and self.settings["agent"]:
             return "behaviour"
@@ -173,7 +185,7 @@ class Comparison(Study):
         sentences = []
         for name, test in self.tests.items():
             if name == "supplied":
-                found = "are consistent with" if test.consistent else f"differ in {test.worst} from"
+                found = "show no difference from" if test.consistent else f"differ in {test.worst} from"
                 sentences.append(f"The supplied runs {found} exact Gillespie runs (p = {test.p_value:.2g}).")
             elif not test.consistent and self.settings["agent"]:
                 sentences.append(
@@ -189,11 +201,13 @@ class Comparison(Study):
     def _verdict(self) -> str:
         main, settings = self.main, self.settings
         errors, within = main.judgement.errors, share(main.tolerance)
+        if self.scenario.model.infected and not errors[["ode", "plain_mean"]].any(axis=None):
+            return "Nobody is ever infected, in the ODE or in the runs, so there is nothing to judge. Add first cases."
         ode = f"The ODE with {settings['ode_mobility']}" if settings["ode_mobility"] else "The ODE"
         ode = "The supplied ODE" if not main.reference.is_limit and not settings["ode_mobility"] else ode
         runs = f"{main.tally.runs:,} {engine_name(main.engine)} runs"
         runs += f" with {settings['agent']} agents" if main.engine == "mesa" and settings["agent"] else ""
-        size = f"{people(main.population)} people" + " (a resized copy)" * (main.population != self.scenario.population)
+        size = main.size + " (a resized copy)" * (main.population != self.scenario.population)
         shown = errors if main.judgement.verdict == AGREES else errors[errors.verdict == main.judgement.verdict]
         found = series(
             f"{outcome_name(row.outcome)} by {percent(row.error)}"
@@ -216,10 +230,9 @@ class Comparison(Study):
                 "The assumption that fails is an infinite population; `epicross converge` says how many are enough."
             ),
             "mobility": (
-                f"The assumption that fails is its mobility: these people follow {self.scenario.mobility.kind}, and "
-                "more of them would not help."
+                f"The assumption that fails is its mobility: these people follow {self.scenario.mobility.kind}."
             ),
-            "equations": "It is not this scenario's mean field, so more people would not help.",
+            "equations": "It is not this scenario's mean field.",
             "behaviour": "The ODE has neither the agents' behaviour nor their finite number.",
             "options": (
                 "The ODE has neither the agents' own options nor their finite number; `epicross audit` "
@@ -227,16 +240,18 @@ class Comparison(Study):
             ),
         }
         cause = causes.get(self.failing_assumption or "", "")
+        if self.failing_assumption in ("mobility", "equations"):
+            lasting = self._parts_of_error[0] > self.main.tolerance
+            cause += " More people would not help." if lasting else " The finite population adds the rest."
         return (
             f"{cause} {self.equations.finding}".strip() if self.equations and len(self.equations.differences) else cause
         )
 
     def _limits(self) -> str:
         main, parts = self.main, []
-        if (minor := 1 - main.tally.major_share().value) >= 0.01:
-            parts.append(
-                f"{share(minor)} of runs die out early, which the ODE cannot show, and are left out of these errors"
-            )
+        if (minor := 1 - main.tally.major_share().value) >= 0.01 and main.tally.separable:
+            left_out = ", and are left out of these errors" * bool(main.judgement.errors.runs.max() < main.tally.runs)
+            parts.append(f"{share(minor)} of runs die out early, which the ODE cannot show{left_out}")
         faded = (np.isfinite(main.tally["extinction"]) & main.tally.major).mean()
         if faded >= 0.01 and ENDEMIC in main.reference.measure.names:
             parts.append(f"the infection later dies out in {share(faded)} of runs")

@@ -160,7 +160,7 @@ def converge(
     if dropped := [people(size) for index, size in enumerate(ladder) if index not in usable]:
         notes.append(f"At {', '.join(dropped)} people too few runs had a lasting outbreak, so that is left out.")
     settings: dict[str, Any] = {
-        "sizes": sizes and ladder,
+        "sizes": None if sizes is None else ladder,
         "engine": engine,
         "runs": runs,
         "seed": seed,
@@ -233,7 +233,7 @@ def _gauge(reference: Reference, label: str) -> Gauge:
     state = analysis.endemic if steady else None
     if state is None or not state.stable:
         return Gauge(reference.measure, reference.ode["people"][0], None, None, label)
-    level = np.sum([state[scenario.model.compartments[c]] for c in scenario.model.infected], axis=0)
+    level = np.sum([state[scenario.model.compartments[c]] for c in reference.measure.infected], axis=0)
     return Gauge(reference.measure, reference.ode["people"][0], level, _relaxation(reference, times), label)
 
 

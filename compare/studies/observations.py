@@ -47,7 +47,7 @@ class Observable:
 
 
 def observable(model: Model, name: str) -> Observable:
-    known = {PREVALENCE: (False, model.infected), INCIDENCE: (True, model.infections)}
+    known = {PREVALENCE: (False, model.infected_people), INCIDENCE: (True, model.infections_of_people)}
     known |= {compartment: (False, (index,)) for index, compartment in enumerate(model.compartments)}
     known |= {step.label: (True, (index,)) for index, step in enumerate(model.transitions)}
     name = choice(

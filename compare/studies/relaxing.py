@@ -45,6 +45,7 @@ def with_mosquitoes(scenario: Scenario) -> Scenario:
     rate = 1 / options.lifespan
     written["model"] = {
         "compartments": [*model.compartments, u, v],
+        "people": [model.compartments[c] for c in model.people],
         "infected": [*model.written["infected"], v],
         "transitions": [*steps, f"{u} -> {v}: {rate!r} / nu * {u} * {i} / N", f"{v} -> {u}: {rate!r} * {v}"],
         "define": {"N": " + ".join(model.compartments)} | define,

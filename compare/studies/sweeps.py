@@ -96,7 +96,7 @@ def from_one_case(scenario: Scenario, size: int, zone: int) -> Scenario:
     if (healthy := analysis.disease_free) is not None:
         exact = np.column_stack([healthy[name] for name in model.compartments])
         counts = largest_remainder(exact.ravel(), round(exact.sum())).reshape(exact.shape)
-    step = model.transitions[model.infections[0]]
+    step = model.transitions[model.infections_of_people[0]]
     counts[zone, max(step.source, 0)] -= counts[zone, max(step.source, 0)] > 0
     counts[zone, step.target] += 1
     return evolve(small, initial=counts, zones=replace(small.zones, population=counts.sum(axis=1)))

@@ -117,7 +117,8 @@ def threshold(
         name, factors = parameter, sweeps.factors_across_one(markovian(scenario), parameter, notes)
     cases = scenario.initial[:, list(scenario.model.infected)].sum(axis=1)
     zone = int((cases if cases.any() else scenario.zones.population).argmax())
-    theory = [_analysis(sweeps.multiplied(scenario, name, factor)) for factor in factors]
+    large = max(scenario.population, 10**8)
+    theory = [_analysis(sweeps.from_one_case(sweeps.multiplied(scenario, name, f), large, zone)) for f in factors]
     scenario = _long_enough(scenario, theory)
     ladder = _sizes(sweeps.multiplied(scenario, name, factors[-1]), engine, sizes, count * len(factors))
     notes.append(
@@ -134,7 +135,7 @@ def threshold(
         points = [sweeps.from_one_case(sweeps.multiplied(scenario, name, factor), size, zone) for factor in factors]
         odes = sweeps.solve_together([markovian(point) for point in points])
         for index, (point, ode, predicted) in enumerate(zip(points, odes, theory, strict=True)):
-            r0, chances = predicted.r0 or 0.0, predicted.outbreak_probability
+            r0, chance = predicted.r0 or 0.0, predicted.outbreak_probability_initial
             tally = _tally(point, ode, r0)
             job = Job(
                 point,
@@ -153,14 +154,14 @@ def threshold(
                 "population": size,
                 "factor": factors[index],
                 "r0": r0,
-                "branching": np.nan if chances is None else chances[zone],
+                "branching": np.nan if chance is None else chance,
             }
             rows.append(head | _point(tally, r0, tolerance))
     sweep = pd.DataFrame(rows).sort_values(["population", "r0"], ignore_index=True)
     estimates = pd.DataFrame([_estimate(part) for _, part in sweep.groupby("population")])
     settings: dict[str, Any] = {
         "parameter": parameter,
-        "sizes": sizes and ladder,
+        "sizes": None if sizes is None else ladder,
         "engine": engine,
         "runs": count,
         "seed": seed,
@@ -199,7 +200,7 @@ def _tally(point: Scenario, ode: Runs, r0: float) -> Tally:
     measure = plain_measure(point, ATTACK, *[ENDEMIC] * point.model.replenishes)
     cut, separable = outbreak_cut(point, 1, float(measure(ode)["size"][0, -1]), r0)
     measure = replace(measure, cut=cut, separable=separable and cut >= 0)
-    return Tally(measure, measure(ode))
+    return Tally(measure, measure(ode), split=cut >= 0)
 
 
 def _point(tally: Tally, r0: float, tolerance: float) -> dict[str, Any]:

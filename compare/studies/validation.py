@@ -13,8 +13,9 @@ from compare import outside
 from compare.budget import Cost
 from compare.reference import Reference, build_reference, markovian, other_mobility
 from compare.stats import consistency
-from compare.stats.intervals import LEVEL, UNDECIDED, check_tolerance
+from compare.stats.intervals import FEWEST_RUNS, LEVEL, UNDECIDED, check_tolerance
 from compare.stats.judgement import judge
+from compare.stats.tally import Tally
 from compare.studies.comparison import Comparison, Ensemble
 from compare.words import people
 from zonemodel import limits
@@ -55,7 +56,7 @@ class _Sampler:
         for runs in looks:
             for record in self.runner.batches(job, runs, f"{engine}, {people(scenario.population)} people", tally.runs):
                 tally.add(record)
-            judgement = judge(tally, self.tolerance, 1 - (1 - LEVEL) / len(looks))
+            judgement = judge(tally, self.tolerance, 1 - (1 - LEVEL) / len(looks), _expected_share(reference, tally))
             if judgement.verdict != UNDECIDED:
                 break
         return Ensemble(engine, reference, tally, judgement, self.tolerance, len(looks), seed)
@@ -91,6 +92,13 @@ def cross_validate(
     cost, size = Cost(scenario, reference.limit), scenario.population
     small = mesa_population or (cost.size("mesa", _MESA_RESIZED) if cost("mesa") > _MESA_AT_FULL_SIZE else size)
     small = size if not size or (small > size and not mesa_population) else small
+    if not reference.is_limit and not ode_mobility and (agent or chosen == ["mesa"]):
+        if mesa_population not in (None, size):
+            raise InputError(
+                "the supplied ODE has one size, so agents that are to judge it must run at that size. "
+                "Leave out the population for Mesa, or let Gillespie judge it."
+            )
+        small = size
     copy = reference
     if "mesa" in chosen and small != size:
         copy = build_reference(scenario.resize(small), other_mobility(ode_mobility) if ode_mobility else None)
@@ -122,7 +130,10 @@ def cross_validate(
     tests = {
         name: _same_law(ensembles[name], ensembles[partner], len(pairs), sampler.seed)
         for name, partner in pairs.items()
+        if min(ensembles[name].tally.runs, ensembles[partner].tally.runs) >= consistency.FEWEST_RUNS
     }
+    if len(tests) < len(pairs):
+        notes.append(f"A test against Gillespie needs {consistency.FEWEST_RUNS} runs of each, so it is left out.")
     settings = {
         "engines": chosen,
         "runs": runs,
@@ -139,6 +150,11 @@ def cross_validate(
     }
     runner.tell("theory")
     return Comparison(scenario, settings, notes + _caveats(ensembles, runs == "auto"), ensembles, tests, equations)
+
+
+def _expected_share(reference: Reference, tally: Tally) -> float | None:
+    """It is costly on a large graph, and matters to the verdict only when hardly any run took off."""
+    return reference.predicted_share if tally.major.sum() < FEWEST_RUNS <= tally.runs else None
 
 
 def _engines(scenario: Scenario, engines: Sequence[str] | None, alone: bool, agent: type | None) -> list[str]:
@@ -216,6 +232,10 @@ def _reference(
     base = outside.outside_measure(scenario, values)
     if scenario.model.infections and not base.counts_cases:
         notes.append("The supplied values do not show how many were ever infected, so the attack rate is left out.")
+    if len(values) == 1 and not np.any(np.nan_to_num(given.people) % 1):
+        notes.append(
+            "The curve is all whole numbers. If it is one stochastic run, give ten or more, with a `run` column."
+        )
     if len(values) > 1:
         return build_reference(scenario, base=base), values, None
     return build_reference(scenario, lambda _: {"people": values}, base), None, None
@@ -251,9 +271,11 @@ def _caveats(ensembles: dict[str, Ensemble], auto: bool) -> list[str]:
     for each in {each.reference: each for each in reversed(ensembles.values())}.values():
         if not each.tally.separable:
             notes.append(
-                f"At {people(each.population)} people, minor and major outbreaks cannot be told apart: the share of "
-                f"major ones, and the errors among them, depend on the cut ({each.reference.measure.cut:,.0f} cases)."
+                f"At {people(each.population)} people, minor and major outbreaks cannot be told apart, so every run "
+                f"counts. The share of major ones depends on the cut ({each.reference.measure.cut:,.0f} cases)."
             )
+    if not reference.peak_seen:
+        notes.append("The output times are too far apart to see the peak, so it is left out. Lower run.every.")
     if isinstance(reference.variances, str):
         notes.append(f"The linear noise approximation is left out: {reference.variances}.")
     curve = reference.record["curves"][0, :, -1]

@@ -1,12 +1,13 @@
 """The flags that commands share, and reading their values."""
 
 import tomllib
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from zonemodel.errors import InputError, quoted
+from zonemodel.errors import InputError, Notice, quoted
 
 if TYPE_CHECKING:
     from zonemodel.scenario import Scenario
@@ -79,7 +80,9 @@ def scenario_from(source: str, sets: list[str] | None, population: str | None) -
     values, size = pairs(sets, "--set"), count(population, "--population")
     scenario = load(source)
     try:
-        scenario = scenario.with_values(values)
+        read, scenario = len(scenario.notices), scenario.with_values(values)
     except InputError as error:
         raise InputError(f"--set: {error}") from None
+    for notice in scenario.notices[read:]:
+        warnings.warn(notice, Notice, stacklevel=2)
     return scenario if size is None else scenario.resize(size)

@@ -64,7 +64,7 @@ class LiveModel(EpidemicModel):
             shown = evolve(shown, parameters={**shown.parameters, **parameters})
         except InputError as error:
             self.problem = f"The sliders were not applied: {error}"
-        self.shown, self.followed = shown, list(shown.model.infected) or [0]
+        self.shown, self.followed = shown, list(shown.model.infected_people) or [0]
         self.ode = solve(markovian(shown))["people"][0][:, :, self.followed].sum(axis=2)
         plan = Plan(shown)
         plan.stop_when_extinct = False

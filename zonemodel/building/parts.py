@@ -28,7 +28,9 @@ def build_parts(written: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     if MOBILITY in table.parameters:
         raise InputError(f"parameters.{MOBILITY}: that name stands for all travel in `changes`. Rename the parameter.")
     model = build_model(
-        table.model if isinstance(table.model, str) else validate(ModelTable, table.model, "model").model_dump(),
+        table.model
+        if isinstance(table.model, str)
+        else validate(ModelTable, table.model, "model").model_dump(exclude_none=True),
         table.parameters,
     )
     sources = Sources(folder, [])
@@ -39,6 +41,12 @@ def build_parts(written: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     notices = [notice for source in sources.tables for notice in source.notices()]
     if unused := [name for name in parameters if name not in used]:
         notices.append(f"Nothing in the model or the mobility uses the parameter(s) {listing(unused)}.")
+    if "people" not in model.written and (apart := model.apart_from_first) & set(model.infected):
+        notices.append(
+            f"Nobody passes between {quoted(model.compartments[0])} and "
+            f"{listing(model.compartments[c] for c in sorted(apart))}, and outcomes add them all up. If some are not "
+            "people, as mosquitoes are not, list those that are in model.people."
+        )
     if table.infectiousness and not model.infections:
         raise InputError("infectiousness has no effect in a model without new infections. Remove it.")
     return {

@@ -1,5 +1,6 @@
 """Flows or a mobility matrix from a table, long or wide."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -106,7 +107,10 @@ def _long(table: Table, zones: ZoneIds | None, columns: FlowColumns, people: boo
     if guessed:
         titles = ", ".join(table.title(column) for column in (origin, destination, flow))
         table.notes.append(f"{titles} were taken as origin, destination and flow (if that is wrong, set `columns`)")
+    elif columns.flow is None and not re.fullmatch(_FLOW[0], plain(table.title(flow))):
+        table.mention_rivals(flow, [origin, destination], "the flow", "columns.flow")
     table.drop_totals([origin, destination], zones.exact if zones else ())
+    table.drop_subtotals([origin, destination, flow])
     value = table.numbers([flow], people=people, gaps=True)[:, 0]
     return *_coded(table.text(origin), table.text(destination)), value, np.arange(len(value))
 

@@ -16,9 +16,9 @@ from zonemodel.tables.table import Table, plain, read_table
 from zonemodel.tables.zonetable import ZONE_HEADERS
 from zonemodel.zones import Zones
 
-_TIME = ("date|datum|fecha|data", "time|timestamp|days?|t|step|(?:report|reported|onset|specimen)date")
+_TIME = ("date|datum|fecha|data", "time|timestamp|days?|(?:report|reported|onset|specimen)date", "step", "t")
 _CASES = ("(?:new|daily)(?:cases|confirmed)|incidence|prevalence", "cases|counts?|confirmed|infected|value|i")
-_RUN = "run|runid|replicate|rep|sim|simulation|trajectory|iteration|realization"
+_RUN = ("run|runid", "replicate|rep|sim|simulation|trajectory|iteration|realization")
 _COMPARTMENT = "compartment|state|variable|species"
 _VALUE = "people|value|count"
 
@@ -74,6 +74,7 @@ def read_cases(source: Any, wanted: Column | None, reading: SeriesReading) -> Ca
         table.lines = [line for line in table.lines for _ in dated]
         table.rows = [[top[column], row[column]] for row in table.rows for column in dated]
         table.header = ["date", "cases"]
+    table.drop_subtotals([])
     time, days, start = _times(table, reading)
     column = table.find(wanted, "`column`", *_CASES)
     if column is None:
@@ -89,12 +90,14 @@ def read_cases(source: Any, wanted: Column | None, reading: SeriesReading) -> Ca
     distinct, index = np.unique(days, return_inverse=True)
     if len(distinct) < len(days):
         table.notes.append(f"{len(days) - len(distinct):,} row(s) with a repeated time summed")
+        if short := np.count_nonzero(np.bincount(index) < np.bincount(index).max()):
+            table.notes.append(f"{short:,} time(s) have fewer rows than others, so their sums may be incomplete")
     return Cases(distinct, np.bincount(index, counts), table.title(column).strip("'"), start, table.notices())
 
 
 def read_trajectories(source: Any, zones: Zones, compartments: Sequence[str], reading: SeriesReading) -> Trajectories:
     """Runs or a curve: long (`compartment`, `people`), or with a column for each compartment, as `I` or `I_North`."""
-    expected = "|".join([*_TIME, _RUN, _COMPARTMENT, _VALUE, "zone"])
+    expected = "|".join([*_TIME, *_RUN, _COMPARTMENT, _VALUE, "zone"])
     table = read_table(source, reading, expected, "the trajectory table", [*compartments, reading.time])
     time, days, _ = _times(table, reading)
     if table.header is None:
@@ -102,7 +105,7 @@ def read_trajectories(source: Any, zones: Zones, compartments: Sequence[str], re
             raise InputError(f"{table.name} has no header. Add one: time, then {listing(compartments)}.")
         table.header = [*compartments[:time], "time", *compartments[time:]]
         table.notes.append(f"without a header, its columns were taken as {', '.join(table.header)}")
-    run, kind = table.find(None, "a header 'run'", _RUN), table.find(None, "a header 'compartment'", _COMPARTMENT)
+    run, kind = table.find(None, "a header 'run'", *_RUN), table.find(None, "a header 'compartment'", _COMPARTMENT)
     zone = table.find(None, "a header 'zone'", *ZONE_HEADERS[:3])
     zone = None if zone == kind else zone
     if zone is not None:

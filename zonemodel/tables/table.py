@@ -69,6 +69,19 @@ class Table:
             self.notes.append(f"{wanted.count(False):,} total row(s) left out")
             self.keep(wanted)
 
+    def drop_subtotals(self, used: Collection[int | None]) -> None:
+        """Leave out the totals of a column that is summed over, such as a mode of travel or a region."""
+        others = [column for column in range(self.width) if column not in used]
+        self.drop_totals([c for c in others if not all(TOTAL.fullmatch(cell) for cell in set(self.text(c)))])
+
+    def mention_rivals(self, column: int, taken: Collection[int | None], what: str, key: str) -> None:
+        """For a column chosen by a vague heading: say so, if other columns of numbers could be meant."""
+        rivals = [c for c in range(self.width) if c != column and c not in taken and not self.is_row_number(c)]
+        if rivals := [c for c in rivals if self.is_numeric(c)]:
+            if len(self.rows) > 1 and self.counts_rows(column):
+                raise self.ambiguous([column, *rivals], key)
+            self.notes.append(f"{self.title(column)} was taken as {what} (if that is wrong, set {key})")
+
     def take_header(self) -> list[str]:
         """Use the first row as the header, if none was recognised."""
         if self.header is None:
@@ -116,8 +129,9 @@ class Table:
 
     def is_row_number(self, column: int) -> bool:
         """Whether this is the nameless index that R and pandas write."""
-        if not self.header or plain(self.header[column]) not in ("", "unnamed0"):
-            return False
+        return self.header is not None and plain(self.header[column]) in ("", "unnamed0") and self.counts_rows(column)
+
+    def counts_rows(self, column: int) -> bool:
         return any(self.text(column) == [str(n + first) for n in range(len(self.rows))] for first in (0, 1))
 
     def numbers(self, columns: Sequence[int], *, people: bool, gaps: bool = False) -> np.ndarray:

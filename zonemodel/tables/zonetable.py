@@ -7,7 +7,7 @@ import numpy as np
 
 from zonemodel.errors import InputError, quoted
 from zonemodel.schema import Reading, ZoneColumns
-from zonemodel.tables.table import Table, read_table
+from zonemodel.tables.table import Table, plain, read_table
 from zonemodel.zones import Zones
 
 _AREA = "(?:zone|area|region|district|county|tract|city|town|municipality|municipio|state|node|patch|location|place)"
@@ -62,6 +62,8 @@ def _population(table: Table, wanted: Any, taken: set[int | None]) -> np.ndarray
         found = sorted({table.named(part, key) for part in parts})
     elif (column := table.find(None, key, *_POPULATION)) is not None:
         found = [column]
+        if "pop" not in plain(table.title(column)):
+            table.mention_rivals(column, taken, "the population", key)
     else:
         found = [c for c in range(table.width) if c not in taken and table.is_numeric(c) and not table.is_row_number(c)]
         if len(found) > 1:
