@@ -89,7 +89,7 @@ def _is_endemic(analysis: Analysis, measure: Measure, curve: np.ndarray) -> bool
     if scenario.changes or scenario.model.timed:
         return True
     if (state := analysis.endemic) is None:
-        return np.prod(analysis.mean.shape) > equilibria.MOST_STATES and (analysis.r0 or 2) > 1
+        return int(np.prod(analysis.mean.shape)) > equilibria.MOST_STATES and (analysis.r0 or 2) > 1
     return bool(abs(level / sum(state[measure.compartments[c]].sum() for c in measure.infected) - 1) < 0.25)
 
 

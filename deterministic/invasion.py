@@ -1,7 +1,7 @@
 """The infected compartments linearised where nobody is infected: R0, the growth rate and their eigenvectors.
 
 New infections F are kept as `spread @ sense`, so the next-generation matrix is only as large as the places, and is
-never formed for a large graph. `loss` is V and, under commuting, the time derivative over the day.
+never formed for a large graph. The loss is V and, under commuting, the time derivative over the day.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from deterministic.cycle import Cycle, Unsolvable, factorize
+from deterministic.periodic import DaySolver
 
 _DENSE = 250
 
@@ -70,10 +71,10 @@ class Invasion:
                 spread, sense = sparse.hstack([spread, sparse.eye_array(len(cells))]), sparse.vstack([sense, arrivals])
                 loss = loss + arrivals
             blocks.append((spread, sense, loss))
-        self.spread, self.sense, loss = (sparse.block_diag(part, format="csr") for part in zip(*blocks, strict=True))
-        if not (np.isfinite(self.sense.data).all() and np.isfinite(loss.data).all()):
+        spreads, senses, self.losses = zip(*blocks, strict=True)
+        self.spread, self.sense = sparse.block_diag(spreads, format="csr"), sparse.block_diag(senses, format="csr")
+        if not all(np.isfinite(part.data).all() for part in (self.sense, *self.losses)):
             raise Unsolvable("a rate has no finite derivative where nobody is infected")
-        self.loss = (loss + cycle.derivative(cells)).tocsc()
         self.weights = np.repeat(cycle.weights, len(cells))
         self._guess = self.sense @ np.concatenate([np.tile(state.sum(axis=0), mean.infected.sum()) for state in states])
         self._guess = np.abs(self._guess) + 1e-12 * (np.abs(self._guess).max() or 1)
@@ -81,8 +82,10 @@ class Invasion:
 
     def factors(self, extra: Any = 0.0) -> Any:
         """Of the loss, plus a diagonal."""
-        diagonal = sparse.diags_array(np.broadcast_to(extra, len(self.weights)), format="csc")
-        return factorize(self.loss + diagonal, in_blocks=self.cycle.mean.system.kind != "migration")
+        diagonal = np.broadcast_to(extra, len(self.weights))
+        if self.cycle.pieces:
+            return DaySolver(self.cycle, self.cells, self.losses, diagonal)
+        return factorize(self.losses[0] + sparse.diags_array(diagonal))
 
     def _radius(self, factors: Any) -> tuple[float, np.ndarray]:
         return perron(lambda z: self.sense @ factors.solve(self.spread @ z), self._guess)

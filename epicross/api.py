@@ -18,7 +18,7 @@ from zonemodel.scenario import Scenario
 if TYPE_CHECKING:
     import xarray as xr
 
-    from compare.studies.audit import Audit
+    from compare.studies.assumptions import Audit
     from compare.studies.comparison import Comparison
     from compare.studies.convergence import Convergence
     from compare.studies.fits import Fit

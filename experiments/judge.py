@@ -26,7 +26,7 @@ TOWNS = epicross.Scenario(
 )
 FAULTS = {
     "beta 5% high": ({"beta": [1.89, 0.63, 0.42]}, 1000),
-    "a transposed matrix": ({"mobility.matrix": FLOWS.T / np.array([[150], [300], [150]])}, 100),
+    "a transposed matrix": ({"mobility.matrix": (FLOWS / np.array([[150], [300], [150]])).T}, 100),
     "the infectious not travelling": ({"mobility.factor.I": 0}, 100),
 }
 

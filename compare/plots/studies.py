@@ -25,7 +25,7 @@ from compare.plots.style import (
     literal,
     percents,
 )
-from compare.studies.audit import Audit
+from compare.studies.assumptions import Audit
 from compare.studies.convergence import Convergence
 from compare.studies.fits import Fit
 from compare.studies.sensitivities import Sensitivity

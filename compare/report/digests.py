@@ -8,7 +8,7 @@ import numpy as np
 
 from compare.stats.intervals import Interval
 from compare.stats.outcomes import ATTACK
-from compare.studies.audit import OUTBREAK, Audit
+from compare.studies.assumptions import OUTBREAK, Audit
 from compare.studies.comparison import Comparison
 from compare.studies.convergence import Convergence
 from compare.studies.fits import Fit

@@ -15,7 +15,8 @@ import tomli_w
 from matplotlib.figure import Figure
 
 from compare.report.digests import digest
-from compare.report.sections import Picture, sections
+from compare.report.parts import Picture
+from compare.report.sections import sections
 from compare.studies.study import Study
 from zonemodel.errors import choice
 from zonemodel.files import clear_leftovers, replacing, write_table, write_text

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.ensemble import Runner, checked_runs, derived_seed
 from abm.jobs import Job
 from compare.budget import Cost, round_figure
 from compare.reference import Reference, build_reference, markovian, other_mobility
@@ -23,20 +23,16 @@ from compare.stats.distances import (
 )
 from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, check_tolerance
 from compare.stats.outcomes import ENDEMIC
+from compare.studies.ladders import choose_ladder, first_cases
 from compare.studies.study import Study
 from compare.words import engine_name, people, share, with_interval
 from deterministic.cycle import Unsolvable
 from deterministic.noise import prevalence_variance
 from deterministic.ode import solve
-from zonemodel import limits
 from zonemodel.errors import InputError
-from zonemodel.scenario import Scenario, evolve
-from zonemodel.zones import largest_remainder
+from zonemodel.scenario import Scenario
 
-_RUNGS = 5
 _SECONDS = 180  # of one core, for the whole ladder
-_LONGEST_RUN = {"gillespie": 2.5, "tau": 2.5, "mesa": 12.0}
-_ENOUGH_FIRST_CASES = 40  # with fewer, random delay saturates the distance, and the slope is flatter than -1/2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,12 +128,12 @@ def converge(
     runs = scenario.runs if runs is None else runs
     if runs is not None:
         checked_runs(runs, FEWEST_RUNS)
-    if not scenario.population or (scenario.model.can_die_out and not _first_cases(scenario)):
+    if not scenario.population or (scenario.model.can_die_out and not first_cases(scenario)):
         raise InputError("there is nothing to converge: the scenario has no people or no first case. Add some.")
     seed, notes = runner.seed(seed, scenario.seed), list[str]()
     runner.tell("ODE and theory")
     cost = Cost(scenario, solve(markovian(scenario)))
-    ladder, base = _ladder(scenario, cost, engine, sizes, notes)
+    ladder, base = choose_ladder(scenario, cost, engine, sizes, notes)
     references = [
         build_reference(base.resize(size), other_mobility(ode_mobility) if ode_mobility else None) for size in ladder
     ]
@@ -171,60 +167,6 @@ def converge(
     return _assess(
         scenario, settings, notes, *([each[index] for index in usable] for each in (references, gauges, rungs))
     )
-
-
-def _first_cases(scenario: Scenario) -> int:
-    return int(scenario.initial[:, list(scenario.model.infected)].sum())
-
-
-def _ladder(
-    scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | None, notes: list[str]
-) -> tuple[list[int], Scenario]:
-    """The sizes, and the scenario at the smallest. The others are made from that, so all start in one proportion."""
-    cases = _first_cases(scenario)
-    unit = scenario.population / cases if cases else 25.0
-    if sizes is not None:
-        ladder = sorted({whole(size, "a size", 1, limits.PEOPLE) for size in sizes})
-        if len(ladder) < 2:
-            raise InputError("a slope needs at least two different sizes. Give more, such as --sizes 1e4,1e5,1e6.")
-    else:
-        top = cost.size(engine, _LONGEST_RUN[engine], least=4000)
-        bottom = max(min(max(_ENOUGH_FIRST_CASES * unit, 1000), top / 16), 1000)
-        if engine != "mesa" or bottom >= 10 * unit:
-            bottom = round(max(round(bottom / unit), 1) * unit)
-        ratio = int(np.clip((top / bottom) ** (1 / (_RUNGS - 1)) + 0.1, 2, 4))
-        ladder = [
-            round(bottom) * ratio**step for step in range(_RUNGS) if step < 3 or bottom * ratio**step <= 1.5 * top
-        ]
-    base = scenario.resize(ladder[0])
-    if sizes is None and engine == "mesa" and 0 < _first_cases(base) < 10:
-        base = with_first_cases(base, scenario, 20)
-    if cases and abs(_first_cases(base) * unit / ladder[0] - 1) > 0.05:
-        notes.append(
-            f"The smallest size, {people(ladder[0])}, has {_first_cases(base):,} first case(s), and "
-            "every size keeps that "
-            f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are "
-            "for another start."
-        )
-    if scenario.model.can_die_out and _first_cases(base) < 10:
-        notes.append(
-            "The smallest size has fewer than 10 first cases. Random delay then flattens the slope; "
-            "larger sizes would not."
-        )
-    return ladder, base
-
-
-def with_first_cases(small: Scenario, original: Scenario, count: int) -> Scenario:
-    """A resized copy with about `count` first cases, spread as in the original, as far as its zones can hold them."""
-    infected, initial = list(small.model.infected), small.initial.copy()
-    if 0 in infected:
-        return small
-    wanted = largest_remainder(original.initial[:, infected].ravel(), count).reshape(-1, len(infected))
-    room = initial[:, 0] // 4 + initial[:, infected].sum(axis=1)
-    fits = np.floor(wanted * np.minimum(room / np.maximum(wanted.sum(axis=1), 1), 1)[:, None]).astype(np.int64)
-    initial[:, 0] -= (fits - initial[:, infected]).sum(axis=1)
-    initial[:, infected] = fits
-    return evolve(small, initial=initial)
 
 
 def _gauge(reference: Reference, label: str) -> Gauge:

@@ -99,7 +99,8 @@ def draw_zones(model: LiveModel, ax: Axes) -> None:
         )
         ax.set_title(
             f"day {day}, {minutes // 60:02}:{minutes % 60:02}"
-            + ": commuters at work" * getattr(model.movement, "away", False)
+            + ": commuters at work" * getattr(model.movement, "away", False),
+            pad=18,
         )
 
 
