@@ -22,7 +22,7 @@ refit = epicross.fit(chain, aggregated=True, seed=1)
 print(refit.answer)
 
 runs = epicross.simulate(chain, runs=1000, seed=1).people
-major = runs.sel(run=runs.sel(compartment="R", time=200).sum("zone") > 1000, compartment="I")
+major = runs.sel(compartment="I")[runs.sel(compartment="R", time=200).sum("zone").to_numpy() > 1000]
 share = major.sizes["run"] / 1000
 print(f"One first case dies out in {1 - share:.1%} +- {1.96 * np.sqrt(share * (1 - share) / 1000):.1%} of 1,000 runs")
 for label, day in (("first case", lambda x: (x >= 1).idxmax("time")), ("peak", lambda x: x.idxmax("time"))):

@@ -24,7 +24,7 @@ for name, first, stay, scale in (
         f"{name}: the formula {closed_form(scenario.zones.population, stay, scale):.4f}, r_initial "
         f"{analysis.r_initial:.4f}, r0 {analysis.r0:.4f}"
     )
-    print("  one city at the disease-free state:", analysis.r0_isolated.round(4))
+    print("  each city by itself:", analysis.r0_isolated.round(4))
     growing = epicross.analyze(scenario.with_values({"lambda": 0.02}))
     print("  with lambda = 0.02:", growing.r0, growing.reasons["r0"])
     for people in ([1000, 2000], [1500, 1500]):
