@@ -44,8 +44,11 @@ def leap(
         tau, one_by_one = _plan(leaps, x)
         tau = min(tau, longest, end - t)
         while TIMED and total * tau >= worthwhile:
-            _rates(places, work, leaps, parameters, epoch, zone, x, t + tau, middle)
-            if _distance(start, middle) <= 4.0 * leaps.error * total:
+            change = 0.0
+            for part in (0.5, 1.0):  # across a peak or a trough, the ends alone would look alike
+                _rates(places, work, leaps, parameters, epoch, zone, x, t + part * tau, middle)
+                change = max(change, _distance(start, middle))
+            if change <= leaps.error * total:
                 break
             tau /= 2.0
         longest = np.inf
