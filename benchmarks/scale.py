@@ -48,20 +48,8 @@ def sensitivity(data: Path) -> Iterator[Row]:
 def country(data: Path) -> Iterator[Row]:
     for name in ("us-counties", "us-tracts"):
         with scenario_file(data / name) as path:
-            took, held = process(
-                "-m",
-                "epicross",
-                "compare",
-                path,
-                "--engines",
-                "gillespie",
-                "--runs",
-                8,
-                "--seed",
-                1,
-                "--out",
-                Path("out") / name,
-            )
+            flags = ["--engines", "gillespie", "--runs", 8, "--seed", 1, "--out", Path("out") / name]
+            took, held = process("-m", "epicross", "compare", path, *flags)
         yield f"`compare`, {name}, ODE and 8 Gillespie runs", f"{took:.0f} s, {held:.2f} GB", "2 GB", held < LIMIT
 
 

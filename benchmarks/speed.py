@@ -189,22 +189,10 @@ def start_up(_: Path) -> Iterator[Row]:
             "no second compiling",
             same,
         )
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would hand down "ignore"
         for engine, people in (("gillespie", "1e11"), ("mesa", "1e6")):
-            words = [
-                "-m",
-                "epicross",
-                "run",
-                "three-towns",
-                "--engine",
-                engine,
-                "--population",
-                people,
-                "--runs",
-                "9",
-                "--out",
-                "b.nc",
-            ]
-            child = subprocess.Popen([sys.executable, *words], stderr=subprocess.DEVNULL, **options)
+            words = f"-m epicross run three-towns --engine {engine} --population {people} --runs 9 --out {engine}.nc"
+            child = subprocess.Popen([sys.executable, *words.split()], stderr=subprocess.DEVNULL, **options)
             time.sleep(10)
             child.send_signal(signal.SIGINT)
             took = seconds(child.wait)

@@ -1,8 +1,11 @@
 import os
+import signal
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the test processes already use every core
     os.environ.setdefault(_name, "1")
+# A shell's background job ignores Ctrl-C, and would pass that on to the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 from hypothesis import HealthCheck, settings  # noqa: E402
 

@@ -31,8 +31,8 @@ def comparison_sections(study: Comparison) -> list[Section]:
     result = [Section("The ODE and the runs", pictures=pictures)]
     if by_zone:
         counts = main.zones.verdict.value_counts()
-        text = f"{main.label}: of the outcomes by zone, " + ", ".join(
-            f"{count:,} {'are ' * (v == 'undecided')}{v.rstrip('s')}" for v, count in counts.items()
+        text = f"{main.label}, verdicts on the outcomes by zone: " + ", ".join(
+            f"{count:,} '{verdict}'" for verdict, count in counts.items()
         )
         pictures = [
             Picture(

@@ -11,7 +11,7 @@ import pandas as pd
 from compare.outside import EquationCheck
 from compare.reference import Reference, markovian
 from compare.stats.consistency import Consistency
-from compare.stats.intervals import AGREES, DIFFERS, UNKNOWN, Interval
+from compare.stats.intervals import AGREES, DIFFERS, UNDECIDED, UNKNOWN, Interval
 from compare.stats.judgement import Judgement, arrivals, judge_zones, variance_ratio
 from compare.stats.outcomes import ENDEMIC
 from compare.stats.persistence import Persistence, persistence
@@ -257,7 +257,8 @@ class Comparison(Study):
             parts.append(f"the infection later dies out in {share(faded)} of runs")
         if (wrong := main.zones.zone[main.zones.verdict == DIFFERS].nunique()) and len(self.scenario.zones) > 1:
             parts.append(
-                f"{wrong:,} of the {len(self.scenario.zones):,} zones, taken singly, are off by more than "
+                f"{'at least ' * bool((main.zones.verdict == UNDECIDED).any())}{wrong:,} of the "
+                f"{len(self.scenario.zones):,} zones, taken singly, {'is' if wrong == 1 else 'are'} off by more than "
                 f"{share(main.tolerance)}"
             )
         for name, other in self.ensembles.items():
