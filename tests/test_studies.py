@@ -3,6 +3,8 @@
 An interval stretched to twice its width is about 3.9 standard errors, so such a check has a false-alarm rate of 1e-4.
 """
 
+import re
+
 import numpy as np
 import pytest
 from oracles import final_share
@@ -116,6 +118,16 @@ def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path
     )
     assert "dispersion 2" in rows["infectiousness"].relaxed_to and "both with 500 people" in found.combined.method
     assert found.save(tmp_path).exists()
+
+
+@pytest.mark.parametrize("commuters", [50, 200_000])
+def test_the_audit_says_when_a_copy_has_lost_its_flows(commuters):
+    """A copy of 400 keeps none of 50 commuters, so half of its people are out of reach."""
+    mobility = {"kind": "commuting", "flows": [["A", "B", commuters]]}
+    scenario = make(people=[10**6] * 2, beta=3.0, gamma=0.5, mobility=mobility, initial={"I": {"A": 20_000}}, days=30)
+    notes = epicross.audit(scenario, runs=5, mesa_population=400, seed=1, workers=1).notes
+    lost = [float(found) for found in re.findall(r"among 400 people is already (\S+)%", " ".join(notes))]
+    assert lost == pytest.approx([-50] * (commuters == 50), abs=2)
 
 
 @pytest.mark.long

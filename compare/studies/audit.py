@@ -1,6 +1,6 @@
 """`audit`: what each of the ODE's assumptions costs, one at a time and then together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +13,13 @@ from compare.reference import Reference, build_reference, markovian
 from compare.stats import intervals
 from compare.stats.intervals import Interval
 from compare.stats.judgement import judge
+from compare.stats.outcomes import ATTACK, ENDEMIC
 from compare.stats.tally import Tally
 from compare.studies import relaxing
 from compare.studies.assumptions import OUTBREAK, Assumption, Audit
 from compare.studies.ladders import with_first_cases
 from compare.studies.relaxing import NotApplicable
-from compare.words import people
+from compare.words import outcome_name, people, percent
 from deterministic.analysis import Analysis
 from deterministic.ode import solve
 from zonemodel import limits
@@ -148,6 +149,22 @@ class _Auditor:
             )
         return self._baselines[size]
 
+    def unlike_copies(self) -> Iterator[str]:
+        """A note for each copy whose epidemic, with nothing relaxed, is not the size of the real one."""
+        real = self.reference
+        for name, level in zip(real.measure.names, real.record["outcomes"][0, :, -1], strict=True):
+            for size, (_, tally) in self._baselines.items():
+                if name not in (ATTACK, ENDEMIC) or name not in tally.measure.names or size >= self.base.population:
+                    continue
+                scale = 1 if name == ATTACK else size / self.base.population
+                error = intervals.relative(intervals.of_mean(tally.sample(name)), level * scale)
+                if intervals.verdict(error, self.tolerance) == intervals.DIFFERS:
+                    yield (
+                        f"With nothing relaxed, the {outcome_name(name)} among {people(size)} people is already "
+                        f"{percent(error.value)} from the ODE's: chance counts for more, and small flows round away. "
+                        "Effects measured on that copy may not hold at the real size. --mesa-population enlarges it."
+                    )
+
 
 def audit(
     scenario: Scenario,
@@ -195,7 +212,7 @@ def audit(
         auditor.by_agents(COMBINED, "all but the population at once", everything, 99) if len(applied) > 1 else None
     )
     runner.tell("the four kinds of mobility")
-    notes = [*auditor.reference.analysis.notes]
+    notes = [*auditor.reference.analysis.notes, *auditor.unlike_copies()]
     kinds, curves = _kinds(base, auditor.reference, notes) if len(base.mobility) else (pd.DataFrame(), pd.DataFrame())
     if base.mobility.kind == "commuting" and len(kinds):
         notes.append(
