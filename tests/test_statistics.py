@@ -96,3 +96,5 @@ def test_few_runs_with_a_long_tail_do_not_give_a_false_verdict():
         sum(interval(row * 1.0).high < 5 for row in sizes) for interval in (intervals.of_mean, intervals.of_skewed_mean)
     )
     assert plain > 150 and stats.binomtest(wide, 1000, 0.05, alternative="greater").pvalue > ALPHA
+    ratios = sum(intervals.of_ratio(row * 1.0, rng.normal(5, 0.1, 50)).high < 0 for row in sizes)
+    assert stats.binomtest(ratios, 1000, 0.05, alternative="greater").pvalue > ALPHA

@@ -71,6 +71,10 @@ def test_the_threshold_of_sir(tmp_path):
     assert clear.separable.all() and clear.branching.to_numpy() == pytest.approx(1 - 1 / clear.r0.to_numpy())
     assert_share(np.rint(clear.share * 500), 500, clear.branching)
     assert clear.ode_final_size.tolist() == pytest.approx([final_share(r0, 1 / 30_000) for r0 in clear.r0], rel=1e-5)
+    below = found.sweep[(found.sweep.population == 30_000) & (found.sweep.r0 < 0.999)]
+    assert (below.final_size_low >= 0).all()
+    near_one = below.iloc[-1]  # its sizes have a long tail, which a symmetric interval would miss
+    assert near_one.final_size_high - near_one.final_size > 3 * (near_one.final_size - near_one.final_size_low)
     assert not found.sweep[(found.sweep.population == 300) & found.sweep.r0.between(1.01, 1.25)].separable.any()
     assert found.save(tmp_path).exists()
 

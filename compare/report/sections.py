@@ -68,10 +68,9 @@ def _(study: Threshold) -> list[Section]:
         if name in study.sweep
     ]
     caption = (
-        "With 95% intervals. Above R0 = 1, sizes and levels are among major outbreaks, and hollow "
-        "points mark where those "
-        "cannot be told from minor ones. Below it all runs count, and the share is of those with more "
-        "than N^(2/3) cases."
+        "With 95% intervals. Above R0 = 1, sizes and levels are among major outbreaks, and hollow points mark where "
+        "those cannot be told from minor ones. Below it all runs count, and the share is of those with more than "
+        "N^(2/3) cases."
     )
     largest = study.sweep[study.sweep.population == study.sweep.population.max()]
     rows = [

@@ -41,17 +41,21 @@ def of_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
     return Interval(*map(float, from_moments(len(values), values.mean(), values.var(ddof=len(values) > 1), level)))
 
 
-def of_skewed_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
-    """Student's interval, unless the values have a long tail and are too few for it by Cochran's rule.
+def _stretch(values: np.ndarray) -> int:
+    """4 if the values have a long upper tail and are too few for it by Cochran's rule, and else 1.
 
-    Such a sample has mostly missed the tail, so its interval is made four times as long on that side.
+    Such a sample has mostly missed the tail, so its interval is made longer on that side.
     """
-    found, values = of_mean(values, level), values[np.isfinite(values)]
-    if len(values) < FEWEST_RUNS or not values.std() > 0.25 * abs(found.value):
-        return found
-    skew = np.mean(((values - found.value) / values.std()) ** 3)
-    enough = len(values) > 28 + 25 * skew**2
-    return found if enough or skew <= 0 else found._replace(high=found.value + 4 * (found.high - found.value))
+    if len(values) < FEWEST_RUNS or not values.std() > 0.25 * abs(values.mean()):
+        return 1
+    skew = np.mean(((values - values.mean()) / values.std()) ** 3)
+    return 4 if skew > 0 and len(values) <= 28 + 25 * skew**2 else 1
+
+
+def of_skewed_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
+    """Student's interval, with room for a long tail."""
+    found = of_mean(values, level)
+    return found._replace(high=found.value + _stretch(values[np.isfinite(values)]) * (found.high - found.value))
 
 
 def of_share(hits: Any, count: int, level: float = LEVEL) -> Interval:
@@ -71,14 +75,16 @@ def of_difference(first: Interval, second: Interval) -> Interval:
 
 
 def of_ratio(values: np.ndarray, baseline: np.ndarray) -> Interval:
-    """Welch's interval, on the log scale, for the ratio of two means less 1."""
+    """Welch's interval, on the log scale, for the ratio of two means less 1, with room for long tails."""
     samples = [sample[np.isfinite(sample)] for sample in (values, baseline)]
     if min(map(len, samples)) < FEWEST_RUNS or min(sample.mean() for sample in samples) <= 0:
         return UNKNOWN
     parts = np.array([sample.var(ddof=1) / len(sample) / sample.mean() ** 2 for sample in samples]) + 1e-100
     freedom = parts.sum() ** 2 / (parts**2 / [len(sample) - 1 for sample in samples]).sum()
     half = stats.t.isf((1 - LEVEL) / 2, freedom) * np.sqrt(parts.sum())
-    return Interval(*(samples[0].mean() / samples[1].mean() * np.exp([0, -half, half]) - 1).tolist())
+    ratio = samples[0].mean() / samples[1].mean()
+    above, below = (1 + _stretch(sample) * np.expm1(half) for sample in samples)
+    return Interval(float(ratio - 1), float(ratio / below - 1), float(ratio * above - 1))
 
 
 def relative(estimate: Interval, reference: Any) -> Interval:

@@ -204,10 +204,13 @@ def _tally(point: Scenario, ode: Runs, r0: float) -> Tally:
 
 
 def _point(tally: Tally, r0: float, tolerance: float) -> dict[str, Any]:
-    """At and below the threshold every run counts, and one is large if it infects N^(2/3), as critical ones can."""
+    """At and below the threshold every run counts, and one is large if it infects N^(2/3), as critical ones can.
+
+    At R0 = 1 itself outbreaks come in all sizes up to that, so minor ones cannot be told apart.
+    """
     measure, above = tally.measure, tally.measure.cut >= 0
     cut = measure.cut if above else float(measure.residents.sum()) ** (2 / 3)
-    row: dict[str, Any] = {"runs": tally.runs, "cut": cut, "separable": (above and tally.separable) or r0 <= 1 + 1e-6}
+    row: dict[str, Any] = {"runs": tally.runs, "cut": cut, "separable": (above and tally.separable) or r0 < 1 - 1e-6}
     row |= dict(
         zip(
             ("share", "share_low", "share_high"),
@@ -218,8 +221,9 @@ def _point(tally: Tally, r0: float, tolerance: float) -> dict[str, Any]:
     verdicts = {}
     for index, (name, key) in enumerate(zip(measure.names, ("final_size", "endemic_level"), strict=False)):
         scale = measure.residents.sum() if name == ENDEMIC else 1
-        ode, found = tally.reference["outcomes"][index, -1] / scale, intervals.of_mean(tally.sample(name) / scale)
-        row |= {f"ode_{key}": ode, key: found.value, f"{key}_low": found.low, f"{key}_high": found.high}
+        ode = tally.reference["outcomes"][index, -1] / scale
+        found = intervals.of_skewed_mean(tally.sample(name) / scale)
+        row |= {f"ode_{key}": ode, key: found.value, f"{key}_low": np.maximum(found.low, 0), f"{key}_high": found.high}
         verdicts[name] = (
             DIFFERS if np.isnan(found.value) else intervals.verdict(intervals.relative(found, ode), tolerance)
         )
