@@ -45,10 +45,9 @@ def choose_ladder(
         base = with_first_cases(base, scenario, 20)
     if cases and abs(first_cases(base) * unit / ladder[0] - 1) > 0.05:
         notes.append(
-            f"The smallest size, {people(ladder[0])}, has {first_cases(base):,} first case(s), and "
-            "every size keeps that "
-            f"proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are "
-            "for another start."
+            f"The smallest size, {people(ladder[0])}, has {first_cases(base):,} first case(s), and every size keeps "
+            f"that proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are for "
+            "another start."
         )
     if scenario.model.can_die_out and first_cases(base) < 10:
         notes.append(
