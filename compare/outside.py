@@ -10,9 +10,11 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
+from compare.reference import markovian
 from compare.stats.outcomes import Measure, plain_measure
-from compare.words import figure
+from compare.words import figure, share
 from deterministic.meanfield import MeanField
+from deterministic.ode import solve
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.mobility import KINDS
 from zonemodel.results import Runs
@@ -38,6 +40,20 @@ def outside_measure(scenario: Scenario, people: np.ndarray) -> Measure:
     )
 
 
+def _check_resolution(given: Trajectories, scenario: Scenario) -> None:
+    """Refuse times from which even the scenario's own ODE could not be interpolated to 1% of its peak."""
+    times, model = output_times(scenario), scenario.model
+    own = solve(markovian(scenario))["people"][0].sum(axis=1)
+    own = own[:, list(model.infected_people)].sum(axis=1) if model.infected_people else own
+    knots = np.union1d(given.times[given.times < times[-1] - 1e-6], times[-1:])
+    error = np.abs(CubicSpline(knots, CubicSpline(times, own)(knots))(times) - own).max()
+    if error > 0.01 * own.max():
+        raise InputError(
+            f"{given.name} has too few times: interpolating them would itself cost {share(error / own.max())} of the "
+            f"peak. Give the curve at more times, or judge it at its own with --set every={np.diff(knots).max():g}."
+        )
+
+
 def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.ndarray:
     """People by run, output time, zone (or the total) and compartment."""
     model, times, people = scenario.model, output_times(scenario), given.people
@@ -55,6 +71,7 @@ def on_grid(given: Trajectories, scenario: Scenario, notes: list[str]) -> np.nda
     elif len(people) > 1:
         raise InputError(f"{given.name} lacks some of the scenario's output times. Match them with --set every=...")
     else:
+        _check_resolution(given, scenario)
         people = np.maximum(CubicSpline(given.times, np.nan_to_num(people), axis=1)(times), 0) + 0 * people[:, :1]
         notes.append(
             "The curve was interpolated to the output times; its own lie up to "

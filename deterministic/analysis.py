@@ -254,6 +254,11 @@ class Analysis:
                     f"The flows do not balance, so populations drift: {arriving[zone]:,.6g} people a day arrive in "
                     f"{quoted(scenario.zones.label(zone))} and {leaving[zone]:,.6g} leave."
                 )
+        if self.r0 is not None and self.r0 < 1 < (self.r_initial or 0):
+            notes.append(
+                "R0 is below 1 only once the population has settled. As it starts, r_initial is "
+                f"{self.r_initial:.3g}, so there can be an outbreak first."
+            )
         return notes
 
     def to_dict(self) -> dict[str, Any]:

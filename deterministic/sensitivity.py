@@ -43,7 +43,7 @@ class _Terms:
 def r0_slopes(invasion: Invasion) -> Slopes:
     eigen = invasion.r0_eigen()
     overlap = eigen.left @ (invasion.spread @ (invasion.sense @ eigen.right))
-    return _slopes(invasion, eigen, eigen.value, overlap / max(eigen.value, 1e-300) ** 2)
+    return _slopes(invasion, eigen, eigen.value, overlap / max(eigen.value, 1e-150) ** 2)
 
 
 def growth_slopes(invasion: Invasion) -> Slopes:

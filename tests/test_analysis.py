@@ -229,3 +229,11 @@ def test_the_order_of_transitions_does_not_matter(order):
     )
     expected = brentq(lambda u: (4 * u / (1 + 4 * u) + 0.4 * u / (1 + 0.4 * u)) / 2 - u, 0.01, 1)
     assert found.r0 == pytest.approx(2.2) and found.outbreak_probability == pytest.approx([expected])
+
+
+def test_an_outbreak_before_vaccination_catches_up_is_pointed_out():
+    model = custom("SIRV", "I", "S -> I: 0.6 * S * I / N", "I -> R: 0.25 * I", "S -> V: 0.005 * S")
+    scenario = make(model, initial={"I": 1})
+    assert "r_initial is 2.4" in epicross.analyze(scenario).notes[-1]
+    with pytest.raises(epicross.InputError, match="eigenvalue is 0"):
+        epicross.sensitivity(scenario)

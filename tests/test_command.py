@@ -37,6 +37,13 @@ def test_analyze_prints_json_alone_on_standard_output():
     assert "1.3497" in command("analyze", "sis-flow").stdout
 
 
+def test_first_cases_that_are_set_are_not_resized(tmp_path):
+    flags = ["--engine", "ode", "--population", 1000, "--set", "initial.I.East=10", "--out", tmp_path / "a.nc"]
+    assert command("run", "three-towns", *flags).returncode == 0
+    start = epicross.open_result(tmp_path / "a.nc").people[0, 0]
+    assert (start.sum(), start.sel(compartment="I").sum()) == pytest.approx((1000, 10))
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -338,3 +338,30 @@ def test_mosquitoes_are_not_counted_as_people():
     assert found.summary["ode"]["peak"] == pytest.approx(ode.sel(compartment="I").max())
     assert found.summary["ode"]["attack_rate"] == pytest.approx(1 - ode.sel(compartment="S")[-1] / 1000)
     assert "for 1,000 people" in found.answer
+
+
+def test_a_curve_too_coarse_to_interpolate_is_refused():
+    scenario = make(people=50_000, beta=0.5, gamma=0.25, initial={"I": 100}, days=100)
+    curve = run(scenario, "ode").people[0, ::20, 0].to_pandas()
+    with pytest.raises(epicross.InputError, match="too few times.*--set every=20"):
+        epicross.cross_validate(scenario, against=curve, runs=10, **FAST)
+    assert epicross.cross_validate(scenario.with_values({"every": 20}), against=curve, runs=10, **FAST).verdicts == {
+        "gillespie": "agrees"
+    }
+
+
+def test_runs_that_a_lockdown_ends_are_not_called_early_deaths():
+    """A case lasts 40 days without transmission with the chance e^-20, yet the ODE has a second wave."""
+    lockdown = [{"day": 4, "until": 44, "set": {"beta": 0}}]
+    scenario = make(people=20_000, beta=1.0, gamma=0.5, initial={"I": 20}, changes=lockdown, days=150)
+    found = epicross.cross_validate(scenario, runs=20, **FAST)
+    assert found.verdicts == {"gillespie": "differs"} and set(found.tables["outcomes"].among) == {"all runs"}
+    assert "in 100% of runs the infection dies out before a wave" in found.answer
+
+
+def test_an_endemic_level_that_few_runs_keep_is_not_called_trustworthy():
+    """From the reference's mean extinction time, over 90% of these runs end."""
+    days = 3 * round(EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"]["extinction_time"])
+    scenario = make("sis", 100, beta=0.3, gamma=0.2, initial={"I": 33}, days=days, every=days / 100)
+    found = epicross.cross_validate(scenario, runs=400, tolerance=0.9, **FAST)
+    assert "only while the infection lasts" in found.answer and "survivors)" in found.answer

@@ -91,6 +91,15 @@ def test_a_moving_average_removes_a_weekly_pattern():
     assert smooth.error < raw.error / 5 and smooth.parameters["beta"] == pytest.approx(0.3, rel=0.01)
 
 
+def test_a_moving_average_does_not_bias_the_fit():
+    days = np.delete(np.arange(45), [7, 20])
+    cases = pd.DataFrame({"day": days, "cases": sir_curve(0.6, 0.3, days)[1]})
+    scenario = make(people=10_000, beta=0.4, gamma=0.2, initial={"I": 10})
+    found = epicross.fit(scenario, cases, observe="I", free=["beta", "gamma"], average=15, starts=1)
+    assert found.parameters == pytest.approx({"beta": 0.6, "gamma": 0.3}, rel=1e-4)
+    assert found.tables["curve"].observed[9] == pytest.approx(cases.cases[cases.day.between(3, 17)].mean())
+
+
 def test_parameters_that_cannot_be_told_apart_are_named():
     days = np.arange(0, 40, 4)
     cases = pd.DataFrame({"day": days, "cases": np.random.default_rng(1).poisson(sir_curve(0.6, 0.3, days)[1])})

@@ -173,3 +173,18 @@ def test_infectiousness_is_not_blamed_for_what_only_a_small_copy_shows():
     row = next(each for each in found.assumptions if each.name == "infectiousness")
     peak = row.table.set_index("outcome").loc["peak_prevalence"]
     assert peak.low > 0.05 and peak.verdict == "undecided" and "among 200 people" in row.described
+
+
+def test_a_copy_with_few_first_cases_does_not_decide_the_outbreak_probability():
+    """From 100 first cases an outbreak is certain. From the copy's 4, superspreading would make it much rarer."""
+    scenario = make(people=10**5, beta=1.0, gamma=0.5, initial={"I": 100}, days=60, audit={"dispersion": 0.1})
+    found = epicross.audit(scenario, runs=30, mesa_population=400, seed=1, workers=1)
+    chances = found.tables["effects"].query("outcome == 'outbreak_probability'").set_index("assumption")
+    assert "differs" not in set(chances.verdict) and abs(chances.effect["infectiousness"]) < 0.01
+
+
+def test_a_ladder_with_another_start_says_so_in_its_answer():
+    scenario = make(people=10**6, beta=2.0, gamma=0.5, initial={"I": 10}, days=30)
+    found = epicross.converge(scenario, sizes=[500, 2000], runs=20, seed=1, workers=1)
+    assert "If 1 in 500 starts infected" in found.answer and "1 in 100,000" in found.answer
+    assert found.summary["starts_as_the_scenario"] is False

@@ -100,6 +100,8 @@ def test_a_variant_reads_as_the_clean_file(load, name):
         "NA,home,São João,01001,remarks\n0,São João,7,45000,fine\n1200,01001,0,0,fine\n0,NA,0,30,\n",
         "0 1200 0\n30 0 0\n45000 0 0\n",
         "Flow,From,To\n1200,01001,NA\n30,NA,01001\n45000,São João,01001\n",
+        "w_geocode,h_geocode,S000\nNA,01001,1200\n01001,NA,30\n01001,São João,45000\n",
+        "Place of work,Usual residence,Flow ('000s)\nNA,01001,1.2\n01001,NA,0.03\n01001,São João,45\n",
         FLOWS.replace("01001", "1001"),
         FLOWS.replace("1200", '"1,200"'),
     ],
@@ -142,6 +144,7 @@ def test_all_that_was_not_taken_at_face_value_is_counted_in_one_notice(load):
             {"flows": "0.9 0.5 0.3\n0.1 0.5 0\n0 0 0.7\n", "key": "matrix"},
             r"columns, not its rows, add up to 1.*transpose = true",
         ),
+        ({"flows": "work / home,NA,01001\nNA,0,1\n01001,2,0\n"}, r"rows are destinations.*transpose = true"),
         ({"flows": "0 1\n1 0\n"}, r"2 rows and 2 columns for 3 zones"),
         ({"zones": ""}, r"empty"),
         ({"flows": "from,to,n\nNA,01001,*\n"}, r"no flow that is not empty"),
@@ -315,3 +318,21 @@ def test_a_row_counter_is_not_taken_for_people(load):
         load(flows="n,origin,destination,pendler\n1,NA,01001,30\n2,01001,NA,1200\n")
     with pytest.raises(epicross.InputError, match="'N', 'habitants'.*columns.population"):
         load("N,name,habitants\n1,NA,5500\n2,01001,12000\n")
+
+
+def test_populations_in_thousands_and_totals_under_other_names(load):
+    scenario = load("zone,Population (thousands)\n01001,12\nNA,5.5\nSão João,1300\nAll areas,1317.5\n")
+    assert_clean(scenario)
+    assert "multiplied by 1,000" in scenario.notices[0]
+    assert "'Brasil' has as many people as all the others" in load(ZONES + "Brasil,1317500\n").notices[0]
+
+
+def test_weeks_are_not_read_as_days(tmp_path):
+    def days(text):
+        (tmp_path / "c.csv").write_text(text)
+        return read_cases(tmp_path / "c.csv", None, SeriesReading()).days.tolist()
+
+    assert days("week,cases\n1,5\n2,9\n") == days("time (weeks),cases\n1,5\n2,9\n") == [7, 14]
+    for text in ("week,cases\n52,5\n1,9\n", "epiweek,cases\n202052,5\n202053,9\n", "month,cases\n1,5\n2,9\n"):
+        with pytest.raises(epicross.InputError, match="does not count days"):
+            days(text)

@@ -93,7 +93,8 @@ def curves(
             shown = min(max(shown, (ode + 1.96 * np.sqrt(variance)).max()), 1.5 * shown)
         active = times[np.fmax(high, ode) > 0.002 * np.nanmax([high, ode])]
         ax.set_xlim(0, min(times[-1], 1.15 * active[-1]) if len(active) and active[-1] > 0 else times[-1])
-        lasts = np.nanmean(np.fmax(high, ode)[times > ax.get_xlim()[1] / 2]) > 0.35 * shown
+        behind_legend = np.fmax(high, ode)[times > ax.get_xlim()[1] / 2]
+        lasts = np.nanmean(behind_legend) > 0.35 * shown or np.nanmax(behind_legend) > 0.6 * shown
         ax.set(
             xlabel="day",
             ylabel=literal(compartment or "people infected"),

@@ -126,6 +126,8 @@ def threshold_sweep(study: Threshold, ax: Axes | None = None, *, outcome: str = 
             )
             unclear = part[~part.separable]
             ax.plot(unclear[axis], unclear[outcome], marker, color=colour, markerfacecolor="white", markersize=5)
+        if not study.sweep.separable.all():
+            ax.plot([], [], "o", color=GREY, markerfacecolor="white", markersize=5, label="minor and major overlap")
         theory, label = ("branching", "branching process") if outcome == "share" else (f"ode_{outcome}", "ODE")
         ax.plot(part[axis], part[theory], color="black", linewidth=1.1, zorder=1, label=label)
         for crossing in part[axis][np.isclose(part.r0, 1, atol=1e-4)]:

@@ -182,6 +182,8 @@ def outbreak_cut(scenario: Scenario, first_cases: float, ode_size: float, r0: fl
     """
     major = min(ode_size, max(scenario.population, 1))
     if scenario.changes or scenario.model.timed or r0 is None:
+        if first_cases * np.log(max(r0 or 0, 1)) > 10:  # runs that end are ended by the changes, not by early chance
+            return -1.0, True
         r0 = max(r0 or 0, 2.0) if major > 20 * first_cases else 0.0
     if r0 <= 1 + 1e-6 or not first_cases or not scenario.model.can_die_out:
         return -1.0, True

@@ -9,6 +9,8 @@ from compare.stats.intervals import LEVEL, UNKNOWN, Interval, of_mean, of_share
 from compare.stats.outcomes import ENDEMIC, late
 from compare.stats.tally import Tally
 
+_WAVE = 5  # the fewest infected people at the top of a wave
+
 
 @dataclass(frozen=True)
 class Persistence:
@@ -42,6 +44,14 @@ def persistence(tally: Tally) -> Persistence:
     fade_out = of_share(int((majors <= settled).sum()), len(majors))
     lifetime = mean_lifetime(majors[majors > settled] - settled, times[-1] - settled)
     return Persistence(*general, settled, lifetime, fade_out, of_mean(tally.sample(ENDEMIC)), spread)
+
+
+def cut_short(tally: Tally) -> float:
+    """The share of runs that take off, yet die out where the ODE stays endemic or has a wave still to come."""
+    curve, ends = tally.reference["curves"][:, -1], tally["extinction"]
+    rising = tally.measure.times[np.maximum.accumulate(curve[::-1])[::-1] >= np.maximum(2 * curve, _WAVE)]
+    early = np.isfinite(ends) if ENDEMIC in tally.measure.names else ends <= rising.max(initial=-1)
+    return float((early & tally.major).mean())
 
 
 def mean_lifetime(lifetimes: np.ndarray, horizon: float) -> Interval:

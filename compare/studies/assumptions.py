@@ -20,7 +20,8 @@ OUTBREAK = "outbreak_probability"
 class Assumption:
     """`effects` are relative to the baseline, but that on the outbreak probability is a difference.
 
-    `copy` is the population on which they were measured, if that is smaller than the real one.
+    `copy` is the population on which they were measured, if that is smaller than the real one. `fewer_cases` says
+    that the outbreak probability was measured from fewer first cases than the scenario has.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Assumption:
     effects: pd.DataFrame
     tolerance: float
     copy: int | None = None
+    fewer_cases: bool = False
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -36,8 +38,8 @@ class Assumption:
         table = effects.assign(
             verdict=intervals.verdict(Interval(effects.effect, effects.low, effects.high), self.tolerance)
         )
-        if self.overstated:
-            table.loc[(table.verdict == DIFFERS) & (table.outcome != OUTBREAK), "verdict"] = UNDECIDED
+        doubtful = np.where(table.outcome == OUTBREAK, self.fewer_cases, self.overstated)
+        table.loc[(table.verdict == DIFFERS) & doubtful, "verdict"] = UNDECIDED
         return table
 
     @property
@@ -55,8 +57,8 @@ class Assumption:
 
     @property
     def largest(self) -> Any:
-        """The row with the largest effect, of those that are sure if any is."""
-        table = self.table[self.table.verdict == DIFFERS] if self.verdict == DIFFERS else self.table
+        """The row with the largest effect, of those that give the assumption its verdict."""
+        table = self.table[self.table.verdict == self.verdict]
         return table.loc[table.effect.abs().fillna(-1).idxmax()]
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from compare.stats.outcomes import ATTACK, ENDEMIC
 from compare.stats.tally import Tally
 from compare.studies import relaxing
 from compare.studies.assumptions import OUTBREAK, Assumption, Audit
-from compare.studies.ladders import with_first_cases
+from compare.studies.ladders import first_cases, with_first_cases
 from compare.studies.relaxing import NotApplicable
 from compare.words import outcome_name, people, percent
 from deterministic.analysis import Analysis
@@ -98,9 +99,7 @@ class _Auditor:
         before, after = reference.record["outcomes"][0, :, -1], measure(solve(relaxed))["outcomes"][0, :, -1]
         effects = intervals.relative(Interval(after, after, after), before)
         rows = [list(row) for row in zip(measure.names, before, after, *effects, strict=True)]
-        usual = reference.predicted_share
-        if usual is not None and (chance := Analysis(relaxed).outbreak_probability_initial) is not None:
-            rows.append([OUTBREAK, usual, chance, *[chance - usual] * 3])
+        rows += self._branching(relaxed)
         method = "two ODEs and their branching processes, so without sampling error"
         return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance)
 
@@ -121,26 +120,38 @@ class _Auditor:
             rows.append(
                 [outcome, *(intervals.of_mean(sample).value for sample in samples[::-1]), *intervals.of_ratio(*samples)]
             )
-        if baseline.split:
-            shares = tally.major_share(), baseline.major_share()
-            rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
-        cases = reference.scenario.initial[:, list(self.base.model.infected)].sum()
+        cases = first_cases(reference.scenario)
+        fewer = cases < first_cases(self.base)
         method = (
             f"{runs:,} Mesa runs against {baseline.runs:,} of the baseline, both with {people(size)} people and "
             f"{cases:,} first case(s)"
         )
+        plain = evolve(relaxed, dispersion=None)
+        if fewer and markovian(plain) is plain and (predicted := self._branching(relaxed)):
+            rows, fewer = rows + predicted, False
+            method += "; the outbreak probability by the branching process, for the real first cases"
+        elif baseline.split:
+            shares = tally.major_share(), baseline.major_share()
+            rows.append([OUTBREAK, shares[1].value, shares[0].value, *intervals.of_difference(*shares)])
         copy = size if size < self.base.population else None
-        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance, copy)
+        return Assumption(name, relaxed_to, method, pd.DataFrame(rows, columns=_COLUMNS), self.tolerance, copy, fewer)
+
+    def _branching(self, relaxed: Scenario) -> list[list[Any]]:
+        """The row of the outbreak probability, if theory gives it."""
+        usual = self.reference.predicted_share
+        if usual is None or (chance := Analysis(relaxed).outbreak_probability_initial) is None:
+            return []
+        return [[OUTBREAK, usual, chance, *[chance - usual] * 3]]
 
     def _baseline(self, size: int) -> tuple[Reference, Tally]:
         """A smaller copy keeps the number of first cases, up to 1% of its people, as early chance depends on that."""
         if size not in self._baselines:
             reference, base = self.reference, self.base
             if size != base.population:
-                small, infected = base.resize(size), list(base.model.infected)
-                wanted = min(int(base.initial[:, infected].sum()), size // 100)
+                small = base.resize(size)
+                wanted = min(first_cases(base), size // 100)
                 reference = build_reference(
-                    with_first_cases(small, base, wanted) if wanted > small.initial[:, infected].sum() else small
+                    with_first_cases(small, base, wanted) if wanted > first_cases(small) else small
                 )
             runs = max(self.cost.runs("gillespie", 20, 200, 2000, size), self.runs or 0)
             self._baselines[size] = (
@@ -223,6 +234,11 @@ def audit(
         notes.append(
             "Individual infectiousness acts through chance, so a smaller copy overstates it. Beyond the tolerance, "
             "its effects on the outcomes are therefore left undecided. --mesa-population sets the size."
+        )
+    if any(row.fewer_cases for row in filter(None, [*rows, combined])):
+        notes.append(
+            "A copy holds fewer first cases than the scenario, so a large effect on the outbreak probability there "
+            "is left undecided."
         )
     if scenario.durations or scenario.dispersion or scenario.time_step:
         notes.append(

@@ -14,7 +14,7 @@ from compare.stats.consistency import Consistency
 from compare.stats.intervals import AGREES, DIFFERS, UNDECIDED, UNKNOWN, Interval
 from compare.stats.judgement import Judgement, arrivals, judge_zones, variance_ratio
 from compare.stats.outcomes import ENDEMIC
-from compare.stats.persistence import Persistence, persistence
+from compare.stats.persistence import Persistence, cut_short, persistence
 from compare.stats.tally import Tally
 from compare.studies.study import Study
 from compare.words import engine_name, outcome_name, people, percent, series, share
@@ -211,9 +211,15 @@ class Comparison(Study):
         shown = errors if main.judgement.verdict == AGREES else errors[errors.verdict == main.judgement.verdict]
         found = series(
             f"{outcome_name(row.outcome)} by {percent(row.error)}"
+            + f" (in {row.runs:,} survivors)" * bool(row.among == "survivors" and row.runs < main.tally.major.sum())
             for row in shown.itertuples()
             if not np.isnan(row.error)
         )
+        if main.judgement.verdict == AGREES and cut_short(main.tally) > main.tally.major.mean() / 2:
+            return (
+                f"{ode} holds to within {within} for {size} only while the infection lasts, and mostly it does not: "
+                f"{runs} differ from it in {found}."
+            )
         if main.judgement.verdict == AGREES:
             return f"{ode} can be trusted to within {within} for {size}: {runs} differ from it in {found}."
         if main.judgement.verdict == DIFFERS:
@@ -252,9 +258,12 @@ class Comparison(Study):
         if (minor := 1 - main.tally.major_share().value) >= 0.01 and main.tally.separable:
             left_out = ", and are left out of these errors" * bool(main.judgement.errors.runs.max() < main.tally.runs)
             parts.append(f"{share(minor)} of runs die out early, which the ODE cannot show{left_out}")
-        faded = (np.isfinite(main.tally["extinction"]) & main.tally.major).mean()
-        if faded >= 0.01 and ENDEMIC in main.reference.measure.names:
-            parts.append(f"the infection later dies out in {share(faded)} of runs")
+        if (faded := cut_short(main.tally)) >= 0.01:
+            parts.append(
+                f"the infection later dies out in {share(faded)} of runs"
+                if ENDEMIC in main.reference.measure.names
+                else f"in {share(faded)} of runs the infection dies out before a wave that the ODE has"
+            )
         if (wrong := main.zones.zone[main.zones.verdict == DIFFERS].nunique()) and len(self.scenario.zones) > 1:
             parts.append(
                 f"{'at least ' * bool((main.zones.verdict == UNDECIDED).any())}{wrong:,} of the "

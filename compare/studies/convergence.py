@@ -23,7 +23,7 @@ from compare.stats.distances import (
 )
 from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, check_tolerance
 from compare.stats.outcomes import ENDEMIC
-from compare.studies.ladders import choose_ladder, first_cases
+from compare.studies.ladders import choose_ladder, first_cases, starts_alike
 from compare.studies.study import Study
 from compare.words import engine_name, people, share, with_interval
 from deterministic.cycle import Unsolvable
@@ -37,7 +37,10 @@ _SECONDS = 180  # of one core, for the whole ladder
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Study):
-    """Distances are root mean squares over runs, relative to the ODE. `predicted` comes without simulating."""
+    """Distances are root mean squares over runs, relative to the ODE. `predicted` comes without simulating.
+
+    `other_start` is the ladder's people for each first case, if that is not as in the scenario.
+    """
 
     command = "converge"
     ladder: pd.DataFrame
@@ -48,6 +51,7 @@ class Convergence(Study):
     needed: Interval | None
     relaxation: Interval
     predicted: dict[str, float | None]
+    other_start: float | None
 
     @property
     def slope(self) -> float:
@@ -89,9 +93,16 @@ class Convergence(Study):
             )
         if self.needed is None:
             return f"{text} No population is enough to come within {within}."
+        enough = (
+            f"typical run comes within {within} of it from about {with_interval(self.needed, people)} people"
+            f"{', by extrapolation' * self.extrapolated}"
+        )
+        if self.other_start is None:
+            return f"{text} A {enough}; the scenario has {people(self.scenario.population)}."
+        own = self.scenario.population / first_cases(self.scenario)
         return (
-            f"{text} A typical run comes within {within} of it from about {with_interval(self.needed, people)} people"
-            f"{', by extrapolation' * self.extrapolated}; the scenario has {people(self.scenario.population)}."
+            f"{text} If 1 in {self.other_start:,.0f} starts infected, a {enough}. The scenario starts with 1 in "
+            f"{own:,.0f}, and may need far {'more' if own > self.other_start else 'fewer'}."
         )
 
     def _findings(self) -> dict[str, Any]:
@@ -101,6 +112,7 @@ class Convergence(Study):
             "population_needed": self.population_needed,
             "population_needed_interval": self.needed and self.needed[1:],
             "extrapolated": self.extrapolated,
+            "starts_as_the_scenario": self.other_start is None,
             "floor": self.floor,
             "equilibrium_slope": self.equilibrium_fit,
             "bias_slope": self.bias_slope,
@@ -238,7 +250,10 @@ def _assess(
         notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
     needed = _needed(sizes, squares, counted, floor, np.array([each.value for each in bias]), tolerance)
     fit = percentile(log_slope(sizes, np.sqrt(squares), counted))
-    return Convergence(scenario, settings, notes, table, fit, settled, bias_slope, floor, needed, relaxation, predicted)
+    start = None if starts_alike(top.scenario, scenario) else sizes[-1] / max(first_cases(top.scenario), 1)
+    return Convergence(
+        scenario, settings, notes, table, fit, settled, bias_slope, floor, needed, relaxation, predicted, start
+    )
 
 
 def _predictions(reference: Reference, gauge: Gauge, tolerance: float, notes: list[str]) -> dict[str, float | None]:

@@ -219,7 +219,7 @@ class _Fitter:
             whole_curve = total(values)
             counts = whole_curve[np.searchsorted(self.times, self.later)]
             counts = counts - whole_curve[np.searchsorted(self.times, self.earlier)] if self.seen.events else counts
-            return counts / values[UNDERDETECTION]
+            return self.target.smooth(counts) / values[UNDERDETECTION]
 
         self.runner.tell(label, 0, self.starts)
         return least_squares(

@@ -21,6 +21,12 @@ def first_cases(scenario: Scenario) -> int:
     return int(scenario.initial[:, list(scenario.model.infected)].sum())
 
 
+def starts_alike(copy: Scenario, scenario: Scenario) -> bool:
+    """Whether a resized copy has the scenario's proportion of first cases, to 5%."""
+    expected = first_cases(scenario) * copy.population / scenario.population
+    return abs(first_cases(copy) - expected) <= 0.05 * expected
+
+
 def choose_ladder(
     scenario: Scenario, cost: Cost, engine: str, sizes: Sequence[int] | None, notes: list[str]
 ) -> tuple[list[int], Scenario]:
@@ -43,7 +49,7 @@ def choose_ladder(
     base = scenario.resize(ladder[0])
     if sizes is None and engine == "mesa" and 0 < first_cases(base) < 10:
         base = with_first_cases(base, scenario, 20)
-    if cases and abs(first_cases(base) * unit / ladder[0] - 1) > 0.05:
+    if not starts_alike(base, scenario):
         notes.append(
             f"The smallest size, {people(ladder[0])}, has {first_cases(base):,} first case(s), and every size keeps "
             f"that proportion. The scenario has 1 in {unit:,.0f}, so the distances and the population needed are for "

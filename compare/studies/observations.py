@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from abm.ensemble import Runner, checked_runs, whole
 from abm.jobs import Job
@@ -23,13 +22,27 @@ PREVALENCE, INCIDENCE = "prevalence", "incidence"
 
 @dataclass(frozen=True)
 class Observations:
-    """`counts` at the model's `times` or, for events, in the `step` days up to them."""
+    """`raw` counts at the model's `times` or, for events, in the `step` days up to them."""
 
     times: np.ndarray
-    counts: np.ndarray
+    raw: np.ndarray
     step: float
     label: str
     start: datetime | None = None
+    average: int = 1
+
+    @property
+    def counts(self) -> np.ndarray:
+        return self.smooth(self.raw)
+
+    def smooth(self, values: np.ndarray) -> np.ndarray:
+        """The centred mean of `average` rows. A model's counts get it too, or it would bias the fit."""
+        if self.average == 1:
+            return values
+        reach = self.average * self.step / 2
+        first, last = np.searchsorted(self.times, self.times + np.array([[-reach], [reach]]))
+        sums = np.append(0, values.cumsum())
+        return (sums[last] - sums[first]) / (last - first)
 
 
 @dataclass(frozen=True)
@@ -77,12 +90,9 @@ def from_cases(cases: Cases, events: bool, average: int, start: Any, end: Any, n
     step = float(np.median(gaps)) if len(gaps) else 1.0
     counts = cases.counts
     if average > 1:
-        slot = np.rint((cases.days - cases.days[0]) / step).astype(int)
-        if np.abs((cases.days - cases.days[0]) / step - slot).max() > 1e-6 or slot[-1] > 10**7:
+        if not np.allclose(gaps / step, np.rint(gaps / step), rtol=0, atol=1e-6):
             raise InputError("a moving average needs evenly spaced rows. Leave it out, or even out the times.")
-        evenly = pd.Series(counts, slot).reindex(range(slot[-1] + 1))
-        counts = evenly.rolling(average, center=True, min_periods=average // 2 + 1).mean().to_numpy()[slot]
-        notes.append(f"The counts were smoothed by a centred mean of {average} rows.")
+        notes.append(f"The counts, and the model's alike, were smoothed by a centred mean of {average} rows.")
     zero = _moment(start, cases, "start") if start is not None else 0.0
     times = cases.days - zero + (step if events and cases.start else 0)
     kept = np.isfinite(counts) & (times >= (step - 1e-9 if events else 0))
@@ -94,7 +104,7 @@ def from_cases(cases: Cases, events: bool, average: int, start: Any, end: Any, n
             f"the times begin at {times[kept][0]:g}, long after day 0. Name the model's day 0 with --start."
         )
     return Observations(
-        times[kept], counts[kept], step, cases.column, cases.start and cases.start + timedelta(days=zero)
+        times[kept], counts[kept], step, cases.column, cases.start and cases.start + timedelta(days=zero), average
     )
 
 

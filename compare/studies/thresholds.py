@@ -75,7 +75,9 @@ class Threshold(Study):
             for row in (large, small)
             if row.width > 0
         ]
-        return text + f" Near it the ODE misleads: for R0 {', and '.join(dict.fromkeys(zones))}." * bool(zones)
+        judged = "endemic level" if "endemic_level" in self.sweep else "final size"
+        misleads = f" Near it the ODE's {judged} misleads: for R0 {', and '.join(dict.fromkeys(zones))}."
+        return text + misleads * bool(zones)
 
     def _findings(self) -> dict[str, Any]:
         largest = self.estimates.iloc[-1]
@@ -124,6 +126,9 @@ def threshold(
     notes.append(
         f"Every run starts at the disease-free state with one first case in {scenario.zones.label(zone)}, and lasts up "
         f"to {scenario.days:g} days. The ODE starts from the same counts."
+    )
+    notes.append(
+        "The peak and its time are not judged here, and can be off further from R0 = 1; `compare` judges them."
     )
     if markovian(scenario) is not scenario:
         notes.append(

@@ -78,11 +78,16 @@ def scenario_from(source: str, sets: list[str] | None, population: str | None) -
     from epicross.api import load
 
     values, size = pairs(sets, "--set"), count(population, "--population")
-    scenario = load(source)
+    counts = {key: values.pop(key) for key in list(values) if size is not None and key.split(".")[0] == "initial"}
+    scenario = _with_values(load(source), values)
+    return scenario if size is None else _with_values(scenario.resize(size), counts)
+
+
+def _with_values(scenario: "Scenario", values: dict[str, Any]) -> "Scenario":
     try:
-        read, scenario = len(scenario.notices), scenario.with_values(values)
+        changed = scenario.with_values(values)
     except InputError as error:
         raise InputError(f"--set: {error}") from None
-    for notice in scenario.notices[read:]:
-        warnings.warn(notice, Notice, stacklevel=2)
-    return scenario if size is None else scenario.resize(size)
+    for notice in changed.notices[len(scenario.notices) :]:
+        warnings.warn(notice, Notice, stacklevel=3)
+    return changed

@@ -74,7 +74,7 @@ class _Log:
         now = time.monotonic()
         if label != self.label:
             self.label, self.began, self.shown, self.first = label, now, now, done
-            self.console.print(f"{label}: {total:,} to do" if total else f"{label} ...")
+            self.console.print(f"{label}: {total:,} in all" if total else f"{label} ...")
         elif now - self.shown > _QUIET and self.first < done < total:
             self.shown, left = now, (now - self.began) * (total - done) / (done - self.first)
             self.console.print(f"{label}: {done:,} of {total:,}, {math.ceil(left):,} s left")

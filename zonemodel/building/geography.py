@@ -14,7 +14,7 @@ from zonemodel.errors import InputError, choice, listing, quoted
 from zonemodel.flowmodels import destination_shares, distances
 from zonemodel.mobility import Mobility
 from zonemodel.schema import FlowColumns, MobilityTable, Reading, ZoneColumns, ZonesTable
-from zonemodel.tables.flowtable import Entries, read_flows
+from zonemodel.tables.flowtable import Entries, labels_rows_as_destinations, read_flows
 from zonemodel.tables.table import Table
 from zonemodel.tables.zonetable import read_zones
 from zonemodel.zones import ZoneIds, Zones
@@ -159,6 +159,11 @@ def _given(written: MobilityTable, key: str, zones: Zones, sources: Sources) -> 
         _refuse(written, ("normalize",), "mobility", "on people or rates; it rescales shares")
     full, table = _matrix(written, key, zones, sources)
     where = table.name if table else f"mobility.{key}"
+    if table and written.transpose is None and labels_rows_as_destinations(table):
+        raise InputError(
+            f"{where}: its corner, {table.title(0)}, says that rows are destinations. Set transpose = true or, if they "
+            "are origins, false."
+        )
     if written.transpose:
         full = full.T.tocsr()
     travel = (full - sparse.diags_array(full.diagonal())).tocsr()

@@ -11,9 +11,10 @@ from zonemodel.schema import FlowColumns, Reading
 from zonemodel.tables.table import TOTAL, Table, plain, read_table
 from zonemodel.zones import ZoneIds
 
+_PREFIX = "(?:(?:place|area|county|zone)of)?(?:usual)?"
 _SUFFIX = "(?:zone|id|code|geoid|fips|county|area|region|node)*"
-_ORIGIN = rf"(?:origin|orig|from|source|src|home|residence|res|o|i|origem|origen){_SUFFIX}"
-_DESTINATION = rf"(?:destination|dest|to|target|dst|work|workplace|d|j|destino){_SUFFIX}"
+_ORIGIN = rf"{_PREFIX}(?:origin|orig|from|source|src|home|residence|res|o|i|origem|origen|hgeocode){_SUFFIX}"
+_DESTINATION = rf"{_PREFIX}(?:destination|dest|to|target|dst|work|workplace|d|j|destino|wgeocode){_SUFFIX}"
 _FLOW = ("flows?", "count|commuters|workers|people|persons|trips|weight|value|number|n|share|rate|volume|total|length")
 
 
@@ -58,6 +59,12 @@ def read_flows(
     if suppressed := np.count_nonzero(np.isnan(value)):
         table.notes.append(f"{suppressed:,} suppressed or empty cell(s) counted as 0")
     return Entries(origin, destination, np.nan_to_num(value)), tuple(zones.exact), table
+
+
+def labels_rows_as_destinations(table: Table) -> bool:
+    """Whether a matrix has a corner such as "work / home", which names its rows and then its columns."""
+    parts = re.split(r"[\\/]", (table.header or [""])[0])
+    return len(parts) == 2 and all(map(re.fullmatch, (_DESTINATION, _ORIGIN), map(plain, parts)))
 
 
 def _is_wide(table: Table, zones: ZoneIds | None) -> bool:

@@ -17,6 +17,7 @@ from zonemodel.tables.zonetable import ZONE_HEADERS
 from zonemodel.zones import Zones
 
 _TIME = ("date|datum|fecha|data", "time|timestamp|days?|(?:report|reported|onset|specimen)date", "step", "t")
+_OTHER_UNIT = re.compile(r"(?P<week>week|\bwk|semana|woche)|month|year|hour", re.IGNORECASE)
 _CASES = ("(?:new|daily)(?:cases|confirmed)|incidence|prevalence", "cases|counts?|confirmed|infected|value|i")
 _RUN = ("run|runid", "replicate|rep|sim|simulation|trajectory|iteration|realization")
 _COMPARTMENT = "compartment|state|variable|species"
@@ -45,6 +46,16 @@ class Trajectories:
     notices: list[str]
 
 
+def _from_weeks(table: Table, column: int, numbers: np.ndarray, weeks: bool) -> np.ndarray:
+    """Calendar weeks, such as 202014 or a 1 after 52, and months and years have no fixed number of days."""
+    if not weeks or numbers.max() > 10_000 or ((numbers[:-1] >= 52) & (numbers[1:] <= 1)).any():
+        raise InputError(
+            f"{table.name}: {table.title(column)} does not count days, or weeks from the start. Give those, or dates."
+        )
+    table.notes.append(f"{table.title(column)} was read as weeks, so week 1 ends on day 7")
+    return 7 * numbers
+
+
 def _times(table: Table, reading: SeriesReading) -> tuple[int, np.ndarray, datetime | None]:
     column = table.find(reading.time, "`time`", *_TIME)
     if column is None:
@@ -53,6 +64,8 @@ def _times(table: Table, reading: SeriesReading) -> tuple[int, np.ndarray, datet
     table.drop_totals([column])
     if not looks_like_date(table.rows[0][column]):
         days = table.numbers([column], people=False)[:, 0]
+        if unit := _OTHER_UNIT.search(table.title(column)):
+            return column, _from_weeks(table, column, days, unit["week"] is not None), None
         if not (re.fullmatch(_TIME[0], plain(table.title(column))) and 20_000 < days.min() <= days.max() < 80_000):
             return column, days, None
         first = datetime(1899, 12, 30) + timedelta(days=days.min())

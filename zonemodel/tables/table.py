@@ -16,7 +16,12 @@ from zonemodel.schema import Column, Reading
 from zonemodel.tables.grid import Grid, frame_grid, read_grid
 from zonemodel.tables.numbers import SUPPRESSED, decimal_marks, looks_numeric, reads_either_way, to_number
 
-TOTAL = re.compile(r"(?:grand |sub-?)?totals?:?|all(?: zones)?|sum|summe|gesamt|insgesamt|totale|合计", re.IGNORECASE)
+TOTAL = re.compile(
+    r"(?:grand |sub-?)?totals?:?|all(?: (?:zones|areas|regions|districts|counties|modes))?"
+    r"|sum|summe|gesamt|insgesamt|totale|合计",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"(?:[(\[_,]\s*|\bin )(?:(thousands)|millions)\b|([(\[]'?000s?[)\]])", re.IGNORECASE)
 _REMARK = re.compile(r"#|//|©|\*|(?:data )?(?:sources?|notes?|fonte|quelle)\s*:|(?:generated|exported) ", re.IGNORECASE)
 _HEAD = 40  # a header is looked for in this many rows
 
@@ -148,7 +153,15 @@ class Table:
                 raise self.fault(row, f"{self.title(column)} {problem}. Correct the cell, or remove the row.")
             values[cell] = value
         flat = np.fromiter((values[row[column]] for row in self.rows for column in columns), dtype=float)
-        return flat.reshape(len(self.rows), len(columns))
+        return flat.reshape(len(self.rows), len(columns)) * [self._unit(c) if people else 1 for c in columns]
+
+    def _unit(self, column: int) -> int:
+        """The people that 1 stands for, under a heading such as "Population (thousands)"."""
+        if not (found := self.header and _UNIT.search(self.header[column])):
+            return 1
+        unit = 1000 if any(found.groups()) else 10**6
+        self.notes.append(f"{self.title(column)} was multiplied by {unit:,}")
+        return unit
 
     def _decimal(self, cells: Collection[str], people: bool) -> str:
         if self.reading.decimal:

@@ -37,7 +37,7 @@ def read_zones(source: Any, columns: ZoneColumns, reading: Reading) -> tuple[Zon
     if "" in names:
         raise table.fault(names.index(""), f"the zone has no id in {table.title(zone)}. Add one, or remove the row.")
     population = _population(table, columns.population, {zone, lon, lat})
-    if len(names) > 4 and 2 * population.max() == population.sum() > 0:
+    if len(names) > 3 and 2 * population.max() == population.sum() > 0:
         largest = quoted(names[int(population.argmax())])
         table.notes.append(f"{largest} has as many people as all the others: remove its row if it is their total")
     if (lon is None) != (lat is None) and (columns.lon or columns.lat):
@@ -77,6 +77,6 @@ def _population(table: Table, wanted: Any, taken: set[int | None]) -> np.ndarray
     if wrong.any():
         raise table.fault(int(wrong.argmax()), "the population is negative or far too large. Correct the cell.")
     people = values.sum(axis=1)
-    if fractional := np.count_nonzero(people % 1):
+    if fractional := np.count_nonzero(people.round(6) % 1):
         table.notes.append(f"{fractional:,} population(s) rounded to whole people")
     return np.rint(people).astype(np.int64)
