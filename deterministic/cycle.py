@@ -118,7 +118,7 @@ class Cycle:
         count, size = len(self.pieces), len(cells)
         if not count:
             return sparse.csr_array((size, size))
-        within = sparse.block_diag([WITHIN / piece.length for piece in self.pieces])
+        within = sparse.block_diag([sparse.coo_array(WITHIN / piece.length) for piece in self.pieces])
         matrix = sparse.kron(within, sparse.eye_array(size), format="csr")
         for index, piece in enumerate(self.pieces):
             link = np.zeros(within.shape)

@@ -47,9 +47,19 @@ def sliders(scenario: Scenario, population: int) -> dict[str, dict[str, Any]]:
 
 
 class LiveModel(EpidemicModel):
-    """SolaraViz makes a new one from the sliders at every reset. Values that cannot run are explained in `problem`."""
+    """SolaraViz makes a new one from the sliders at every reset. Values that cannot run are explained in `problem`.
 
-    def __init__(self, setting: Scenario | None = None, population: int = 0, rng: Any = None, **kwargs: float) -> None:
+    Ours is `setting`, because Mesa 3.5 passes an empty `scenario` of its own at a reset.
+    """
+
+    def __init__(
+        self,
+        setting: Scenario | None = None,
+        population: int = 0,
+        rng: Any = None,
+        scenario: object = None,
+        **kwargs: float,
+    ) -> None:
         assert setting is not None
         names = used_parameters(setting.model, setting.mobility)
         chosen = {names[int(key[1:])]: value for key, value in kwargs.items()}
