@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from zonemodel.compiling.system import build_system
+from zonemodel.compiling.timeline import output_times
 from zonemodel.mobility import TIME_SHARING
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
-from zonemodel.system import build_system
-from zonemodel.timeline import output_times
 
 
 class Cost:

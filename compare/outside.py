@@ -13,14 +13,14 @@ from scipy.interpolate import CubicSpline
 from compare.reference import markovian
 from compare.stats.outcomes import Measure, plain_measure
 from compare.words import figure, share
-from deterministic.meanfield import MeanField
-from deterministic.ode import solve
+from deterministic.solving.meanfield import MeanField
+from deterministic.solving.ode import solve
+from zonemodel.compiling.timeline import output_times
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.mobility import KINDS
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve, flows
 from zonemodel.tables.series import Trajectories
-from zonemodel.timeline import output_times
 
 RightHandSide = Callable[[float, np.ndarray], Any]
 _SAMPLES = 12

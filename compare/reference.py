@@ -8,11 +8,11 @@ import numpy as np
 
 from compare.stats.outcomes import Measure, choose_measure, has_levelled_off, late, plain_measure
 from compare.stats.tally import Tally
-from deterministic import equilibria, noise
-from deterministic.analysis import Analysis
-from deterministic.cycle import Unsolvable
-from deterministic.ode import solve
-from zonemodel.results import Runs
+from deterministic.analysis import equilibria, noise
+from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.cycle import Unsolvable
+from deterministic.solving.ode import solve
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve
 
 

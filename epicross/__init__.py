@@ -43,7 +43,7 @@ _HOMES = {
     "scenario_of": "zonemodel.results",
     "Scenario": "zonemodel.scenario",
     "Person": "abm.agents.agents",
-    "AggregatedSIR": "deterministic.aggregated",
+    "AggregatedSIR": "deterministic.solving.aggregated",
     "InputError": "zonemodel.errors",
     "Notice": "zonemodel.errors",
 }
@@ -51,7 +51,7 @@ __all__ = ["__version__", "plots", *_HOMES]
 
 if TYPE_CHECKING:
     from abm.agents.agents import Person
-    from deterministic.aggregated import AggregatedSIR
+    from deterministic.solving.aggregated import AggregatedSIR
     from epicross import plots
     from epicross.api import (
         analyze,

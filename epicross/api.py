@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from compare.studies.fits import Fit
     from compare.studies.sensitivities import Sensitivity
     from compare.studies.thresholds import Threshold
-    from deterministic.analysis import Analysis
+    from deterministic.analysis.analyze import Analysis
 
 Source = Scenario | str | PathLike[str]
 
@@ -62,7 +62,7 @@ def simulate(
 
 def analyze(scenario: Source, *, day: float = 0.0) -> "Analysis":
     """Thresholds and equilibria, with the parameters of `day`. Each value is computed when it is first read."""
-    from deterministic.analysis import Analysis
+    from deterministic.analysis.analyze import Analysis
 
     return Analysis(load(scenario), day)
 
@@ -200,9 +200,9 @@ def export(scenario: Source, path: str | PathLike[str]) -> Path:
 
     path = Path(path)
     if path.suffix.lower() == ".tex":
-        from deterministic.exports.latex import to_latex as convert
+        from deterministic.exchange.latex import to_latex as convert
     elif path.suffix.lower() in (".xml", ".sbml"):
-        from deterministic.exports.sbml import to_sbml as convert
+        from deterministic.exchange.sbml import to_sbml as convert
     else:
         raise InputError(
             f"cannot tell what to write to {path}. End its name in .xml or .sbml for SBML, or .tex for LaTeX."

@@ -6,10 +6,10 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
-from abm.ensemble import Runner, checked_runs
-from abm.jobs import ENGINES, Job, check_options
+from abm.running.ensemble import Runner, checked_runs
+from abm.running.jobs import ENGINES, Job, check_options
 from zonemodel.errors import Notice, choice
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
 watched: ContextVar[Runner | None] = ContextVar("watched", default=None)  # the command's progress display and journal
@@ -33,7 +33,7 @@ def engine_runs(
         count = checked_runs((scenario.runs or 1) if runs is None else runs)
         job = Job(scenario, engine, runner.seed(seed, scenario.seed), agent, tau_error)
         return count, job.details(), runner.batches(job, count)
-    from deterministic.ode import solve
+    from deterministic.solving.ode import solve
 
     check_options([engine], agent, tau_error)
     if (runs is not None and checked_runs(runs) > 1) or seed is not None or runner.workers or runner.client:

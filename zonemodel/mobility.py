@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zonemodel.errors import choice
+from zonemodel.kinds import MobilityKind, kind_named
 from zonemodel.zones import round_within
 
-KINDS = ("commuting", "residence", "visits", "migration")
-TIME_SHARING = ("residence", "visits")
+KINDS = ("commuting", "residence", "visits", "migration")  # SHIM
+TIME_SHARING = ("residence", "visits")  # SHIM
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,11 @@ class Mobility:
 
     def __len__(self) -> int:
         return len(self.origin)
+
+    @property
+    def travel(self) -> MobilityKind:
+        """What `kind` means."""
+        return kind_named(self.kind)
 
     def weights(self, parameters: Mapping[str, np.ndarray]) -> np.ndarray:
         return self.weight * parameters[self.leaving][self.origin] if self.leaving else self.weight

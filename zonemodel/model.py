@@ -8,7 +8,7 @@ from typing import Any
 
 from zonemodel import limits
 from zonemodel.errors import InputError, choice, nearest, quoted
-from zonemodel.expression import NAME, Node, degree, fold, is_count, number, parse, total, vanishes
+from zonemodel.language.expression import NAME, Node, degree, fold, is_count, number, parse, total, vanishes
 from zonemodel.presets import PRESETS
 
 NOBODY = -1  # the source of a birth, or the target of a death

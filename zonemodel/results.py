@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from zonemodel.compiling.timeline import output_times
 from zonemodel.errors import InputError
 from zonemodel.files import as_text, check_writable, clear_leftovers, replacing
 from zonemodel.limits import require_memory
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, from_dict
-from zonemodel.timeline import output_times
 from zonemodel.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
 
 RESULT_FORMAT = 1
-Runs = Mapping[str, np.ndarray]  # arrays whose first axis is the run; an engine gives `people` and `incidence`
 _LAST_AXIS = {"people": "compartment", "incidence": "transition"}
 
 
@@ -41,7 +41,7 @@ def collect(scenario: Scenario, batches: Iterable[Runs], count: int) -> Runs:
         for name, values in batch.items():
             runs[name][done : done + len(values)] = values
         done += len(batch["people"])
-    return runs
+    return Runs(**runs)
 
 
 def to_dataset(scenario: Scenario, runs: Runs, details: Mapping[str, Any], count: int | None = None) -> "xr.Dataset":

@@ -16,14 +16,14 @@ import numpy as np
 
 from zonemodel import limits
 from zonemodel.building.parts import build_parts, used_parameters
+from zonemodel.building.schema import FORMAT, ScenarioTable
 from zonemodel.building.values import is_number
+from zonemodel.compiling.resizing import resize_counts
+from zonemodel.compiling.system import check_runnable
 from zonemodel.errors import InputError, Notice, nearest, quoted
 from zonemodel.mobility import Mobility
 from zonemodel.model import Model
 from zonemodel.options import Alternatives, Change, Duration
-from zonemodel.resizing import resize_counts
-from zonemodel.schema import FORMAT, ScenarioTable
-from zonemodel.system import check_runnable
 from zonemodel.tables.text import decode, read_bytes
 from zonemodel.zones import Zones
 

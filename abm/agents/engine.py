@@ -10,7 +10,7 @@ import numpy as np
 from abm.agents.agents import Person
 from abm.agents.model import EpidemicModel
 from abm.agents.plan import Plan
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
 _MANY = 20_000  # agents, above which a full collection after each run is cheap beside the run
@@ -38,7 +38,7 @@ class AgentEngine:
                 people.append(model.people)
                 incidence.append(model.incidence)
                 del model
-        return {"people": np.array(people), "incidence": np.array(incidence)}
+        return Runs(np.array(people), np.array(incidence))
 
     @contextmanager
     def _collecting_between_runs(self) -> Iterator[None]:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from zonemodel import codegen
+from zonemodel.compiling.system import System
 from zonemodel.errors import InputError
-from zonemodel.expression import is_count, number
-from zonemodel.intervals import HUGE
+from zonemodel.language import codegen
+from zonemodel.language.bounds import HUGE
+from zonemodel.language.expression import is_count, number
 from zonemodel.model import NOBODY
-from zonemodel.system import System
 
 
 class Hazards:

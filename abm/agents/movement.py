@@ -10,11 +10,11 @@ import numpy as np
 
 from abm.agents.agents import Person, answer, overrides
 from abm.agents.zones import Cohort, Zone
+from zonemodel.compiling.system import Epoch
 from zonemodel.errors import InputError
-from zonemodel.intervals import HUGE
+from zonemodel.language.bounds import HUGE
 from zonemodel.mobility import TIME_SHARING
 from zonemodel.model import NOBODY
-from zonemodel.system import Epoch
 
 if TYPE_CHECKING:
     from abm.agents.model import EpidemicModel

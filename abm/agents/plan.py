@@ -9,12 +9,12 @@ import numpy as np
 
 from abm.agents.agents import Person, overrides
 from abm.agents.hazards import Hazards
+from zonemodel.compiling.system import build_system
+from zonemodel.compiling.timeline import build_timeline, multiples
 from zonemodel.errors import InputError
 from zonemodel.mobility import TIME_SHARING
 from zonemodel.options import Duration
 from zonemodel.scenario import Scenario
-from zonemodel.system import build_system
-from zonemodel.timeline import build_timeline, multiples
 
 
 class Plan:

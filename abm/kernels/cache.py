@@ -18,10 +18,11 @@ import numpy as np
 import platformdirs
 
 from abm.kernels import layout
-from zonemodel import codegen, intervals, timeline
-from zonemodel.expression import Node, number, vanishes
+from zonemodel.compiling import timeline
+from zonemodel.compiling.system import System
+from zonemodel.language import bounds, codegen
+from zonemodel.language.expression import Node, number, vanishes
 from zonemodel.model import NOBODY, Model, Transition
-from zonemodel.system import System
 
 _HERE = Path(__file__).parent
 _LOCK = threading.Lock()
@@ -32,7 +33,7 @@ from math import cos, exp, log, pow, sin, sqrt
 import numpy as np
 
 from abm.kernels.tools import inlined
-from zonemodel.intervals import *
+from zonemodel.language.bounds import *
 
 '''
 
@@ -86,7 +87,7 @@ def _constant_n(model: Model) -> bool:
 @cache
 def _kernel_digest() -> bytes:
     """Numba notices a change only in the file of a cached function, so all that it inlines goes into the name."""
-    files = [*sorted(_HERE.rglob("*.py")), Path(intervals.__file__), Path(timeline.__file__)]
+    files = [*sorted(_HERE.rglob("*.py")), Path(bounds.__file__), Path(timeline.__file__)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files) + numba.__version__.encode()).digest()
 
 

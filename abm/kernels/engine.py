@@ -5,10 +5,10 @@ import numpy as np
 from abm.kernels import layout
 from abm.kernels.cache import load_kernel, structure_source
 from abm.kernels.sampling import seeds
-from zonemodel.results import Runs
+from zonemodel.compiling.system import build_system
+from zonemodel.compiling.timeline import build_timeline
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
-from zonemodel.system import build_system
-from zonemodel.timeline import build_timeline
 
 
 class KernelEngine:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zonemodel.compiling.system import System
 from zonemodel.mobility import TIME_SHARING
 from zonemodel.model import NOBODY
-from zonemodel.system import System
 
 TICKETS_PER_ZONE = 12.0
 NIGHT, DAY = 0, 1

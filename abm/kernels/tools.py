@@ -7,7 +7,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
-from zonemodel.intervals import OPERATIONS
+from zonemodel.language.bounds import OPERATIONS
 
 # Kernels allocate nothing, so they run without reference counts (_nrt), and a row of an array costs nothing to take.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -7,7 +7,7 @@ from scipy import stats
 
 from compare.stats.intervals import FEWEST_RUNS, LEVEL, UNKNOWN, Interval
 from compare.stats.outcomes import ENDEMIC, Measure, late
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 
 RESAMPLES = 2000
 _BATCHES = 20

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from zonemodel.results import Runs
+from zonemodel.compiling.timeline import output_times
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
-from zonemodel.timeline import output_times
 
 PEAK, PEAK_TIME, ATTACK, ENDEMIC = "peak_prevalence", "peak_time", "attack_rate", "endemic_level"
 AVERAGE = "mean_prevalence"

@@ -4,7 +4,7 @@ import numpy as np
 
 from compare.stats.intervals import LEVEL, Interval, from_moments, of_share
 from compare.stats.outcomes import ENDEMIC, Measure
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 
 _CURVES = 400  # runs whose curves are kept for the bands
 _INVADED = 0.1  # a zone is invaded once it has had this share of the ODE's cases

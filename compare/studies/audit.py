@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import Runner, checked_runs, derived_seed, whole
-from abm.jobs import Job
+from abm.running.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.running.jobs import Job
 from compare.budget import Cost
 from compare.reference import Reference, build_reference, markovian
 from compare.stats import intervals
@@ -21,8 +21,8 @@ from compare.studies.assumptions import OUTBREAK, Assumption, Audit
 from compare.studies.ladders import first_cases, with_first_cases
 from compare.studies.relaxing import NotApplicable
 from compare.words import outcome_name, people, percent
-from deterministic.analysis import Analysis
-from deterministic.ode import solve
+from deterministic.analysis.analyze import Analysis
+from deterministic.solving.ode import solve
 from zonemodel import limits
 from zonemodel.errors import InputError
 from zonemodel.mobility import KINDS

@@ -18,8 +18,8 @@ from compare.stats.persistence import Persistence, cut_short, persistence
 from compare.stats.tally import Tally
 from compare.studies.study import Study
 from compare.words import engine_name, outcome_name, people, percent, series, share
-from deterministic.master import quasi_stationary
-from deterministic.noise import prevalence_variance
+from deterministic.analysis.master import quasi_stationary
+from deterministic.analysis.noise import prevalence_variance
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import Runner, checked_runs, derived_seed
-from abm.jobs import Job
+from abm.running.ensemble import Runner, checked_runs, derived_seed
+from abm.running.jobs import Job
 from compare.budget import Cost, round_figure
 from compare.reference import Reference, build_reference, markovian, other_mobility
 from compare.stats.distances import (
@@ -26,9 +26,9 @@ from compare.stats.outcomes import ENDEMIC
 from compare.studies.ladders import choose_ladder, first_cases, starts_alike
 from compare.studies.study import Study
 from compare.words import engine_name, people, share, with_interval
-from deterministic.cycle import Unsolvable
-from deterministic.noise import prevalence_variance
-from deterministic.ode import solve
+from deterministic.analysis.cycle import Unsolvable
+from deterministic.analysis.noise import prevalence_variance
+from deterministic.solving.ode import solve
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import Runner, whole
+from abm.running.ensemble import Runner, whole
 from compare.stats.intervals import Interval
 from compare.studies.observations import (
     INCIDENCE,
@@ -21,13 +21,13 @@ from compare.studies.observations import (
 )
 from compare.studies.study import Study
 from compare.words import series, share, with_interval
-from deterministic.aggregated import SATURATIONS, AggregatedSIR
-from deterministic.fitting import Curve, Estimate, Free, least_squares
-from deterministic.ode import solve
+from deterministic.solving.aggregated import SATURATIONS, AggregatedSIR
+from deterministic.solving.fitting import Curve, Estimate, Free, least_squares
+from deterministic.solving.ode import solve
 from zonemodel.building.parts import used_parameters
+from zonemodel.building.schema import SeriesReading, validate
 from zonemodel.errors import InputError, choice
 from zonemodel.scenario import Scenario, evolve
-from zonemodel.schema import SeriesReading, validate
 from zonemodel.tables.series import read_cases
 
 FIRST_CASES, UNDERDETECTION = "first_cases", "underdetection"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abm.ensemble import whole
+from abm.running.ensemble import whole
 from compare.budget import Cost
 from compare.words import people
 from zonemodel import limits

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from abm.ensemble import Runner, checked_runs, whole
-from abm.jobs import Job
+from abm.running.ensemble import Runner, checked_runs, whole
+from abm.running.jobs import Job
 from compare.reference import build_reference
-from deterministic.ode import solve
+from deterministic.solving.ode import solve
+from zonemodel.compiling.timeline import output_times
 from zonemodel.errors import InputError, choice, quoted
 from zonemodel.model import Model
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 from zonemodel.tables.series import Cases
-from zonemodel.timeline import output_times
 
 PREVALENCE, INCIDENCE = "prevalence", "incidence"
 

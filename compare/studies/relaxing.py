@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from zonemodel import codegen
 from zonemodel.errors import InputError
+from zonemodel.language import codegen
 from zonemodel.options import Duration
 from zonemodel.scenario import Scenario, evolve, from_dict
 

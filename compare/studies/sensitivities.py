@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.ensemble import Runner
+from abm.running.ensemble import Runner
 from compare.studies.study import Study
 from compare.words import figure, percent, share
-from deterministic.analysis import Analysis
-from deterministic.cycle import Unsolvable
-from deterministic.sensitivity import Slopes, growth_slopes, r0_slopes
+from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.cycle import Unsolvable
+from deterministic.analysis.sensitivity import Slopes, growth_slopes, r0_slopes
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario, evolve, flows
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from deterministic.analysis import Analysis
-from deterministic.ode import solve
+from deterministic.analysis.analyze import Analysis
+from deterministic.solving.ode import solve
 from zonemodel.building.parts import used_parameters
 from zonemodel.errors import InputError, choice
-from zonemodel.expression import Node, degree
+from zonemodel.language.expression import Node, degree
 from zonemodel.options import MOBILITY
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve, from_dict
 from zonemodel.zones import Zones, largest_remainder
 

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import stats
 from scipy.interpolate import PchipInterpolator
 
-from abm.ensemble import Runner, checked_runs, derived_seed, whole
-from abm.jobs import Job
+from abm.running.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.running.jobs import Job
 from compare.budget import Cost, round_figure
 from compare.reference import markovian
 from compare.stats import intervals
@@ -20,11 +20,11 @@ from compare.stats.tally import Tally
 from compare.studies import sweeps
 from compare.studies.study import Study
 from compare.words import figure, people, with_interval
-from deterministic.analysis import Analysis
-from deterministic.ode import solve
+from deterministic.analysis.analyze import Analysis
+from deterministic.solving.ode import solve
 from zonemodel import limits
 from zonemodel.errors import InputError
-from zonemodel.results import Runs
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve
 
 _SECONDS = 150  # of one core, for the whole sweep

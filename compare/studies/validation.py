@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from abm.ensemble import Runner, checked_runs, derived_seed, whole
-from abm.jobs import ENGINES, Job, check_engine, check_options
+from abm.running.ensemble import Runner, checked_runs, derived_seed, whole
+from abm.running.jobs import ENGINES, Job, check_engine, check_options
 from compare import outside
 from compare.budget import Cost
 from compare.reference import Reference, build_reference, markovian, other_mobility
@@ -19,9 +19,9 @@ from compare.stats.tally import Tally
 from compare.studies.comparison import Comparison, Ensemble
 from compare.words import people
 from zonemodel import limits
+from zonemodel.building.schema import SeriesReading, validate
 from zonemodel.errors import InputError, choice
 from zonemodel.scenario import Scenario
-from zonemodel.schema import SeriesReading, validate
 from zonemodel.tables.series import read_trajectories
 
 _SECONDS = 140  # of one core, for each engine

@@ -54,7 +54,7 @@ def analyze(
 ) -> None:
     """Give R0, equilibria and the chance of an outbreak."""
     scenario = o.scenario_from(source, sets, population)
-    from deterministic.analysis import Analysis
+    from deterministic.analysis.analyze import Analysis
     from epicross.cli import terminal
     from zonemodel.scenario import describe
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import typer
 
-from abm.ensemble import Runner
-from abm.journal import Journal
+from abm.running.ensemble import Runner
+from abm.running.journal import Journal
 from epicross.cli import terminal
 from epicross.running import watched
 from zonemodel.errors import InputError

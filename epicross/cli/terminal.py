@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
-from abm import ensemble
+from abm.running import ensemble
 
 _QUIET = 10  # seconds between two lines of progress in a log
 _STYLES = {"agrees": "bold blue", "differs": "bold dark_orange", "undecided": "bold"}

@@ -11,11 +11,11 @@ from abm.agents.plan import Plan
 from compare.plots.graph import draw_graph
 from compare.plots.style import ORANGE, counts, drawing, legend, percents
 from compare.reference import markovian
-from deterministic.ode import solve
+from deterministic.solving.ode import solve
 from zonemodel.building.parts import used_parameters
+from zonemodel.compiling.timeline import output_times
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario, evolve
-from zonemodel.timeline import output_times
 
 
 def sliders(scenario: Scenario, population: int) -> dict[str, dict[str, Any]]:

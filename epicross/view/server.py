@@ -11,8 +11,8 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
-from abm.ensemble import Runner
-from abm.jobs import Job
+from abm.running.ensemble import Runner
+from abm.running.jobs import Job
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario
 

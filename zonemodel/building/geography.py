@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from zonemodel.building.schema import FlowColumns, MobilityTable, Reading, ZoneColumns, ZonesTable
 from zonemodel.building.values import by_zone, is_number, whole_people
 from zonemodel.errors import InputError, choice, listing, quoted
 from zonemodel.flowmodels import destination_shares, distances
 from zonemodel.mobility import Mobility
-from zonemodel.schema import FlowColumns, MobilityTable, Reading, ZoneColumns, ZonesTable
 from zonemodel.tables.flowtable import Entries, labels_rows_as_destinations, read_flows
 from zonemodel.tables.table import Table
 from zonemodel.tables.zonetable import read_zones

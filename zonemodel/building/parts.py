@@ -8,12 +8,20 @@ import numpy as np
 
 from zonemodel.building.geography import Sources, build_mobility, build_zones
 from zonemodel.building.graphs import plain_geography
+from zonemodel.building.schema import (
+    FORMAT,
+    AuditTable,
+    ChangeTable,
+    DurationTable,
+    ModelTable,
+    ScenarioTable,
+    validate,
+)
 from zonemodel.building.values import by_zone, whole_people
 from zonemodel.errors import InputError, choice, listing, quoted
 from zonemodel.mobility import Mobility
 from zonemodel.model import Model, build_model
 from zonemodel.options import MOBILITY, Alternatives, Change, Duration
-from zonemodel.schema import FORMAT, AuditTable, ChangeTable, DurationTable, ModelTable, ScenarioTable, validate
 from zonemodel.tables.table import Table
 from zonemodel.zones import Zones
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from zonemodel.building.schema import FlowColumns, Reading
 from zonemodel.errors import InputError, listing
-from zonemodel.schema import FlowColumns, Reading
 from zonemodel.tables.table import TOTAL, Table, plain, read_table
 from zonemodel.zones import ZoneIds
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from zonemodel import limits
+from zonemodel.building.schema import Reading
 from zonemodel.errors import InputError, choice, listing
-from zonemodel.schema import Reading
 from zonemodel.tables.text import decode, read_bytes, too_large
 
 _DELIMITERS = "\t;|, "

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from zonemodel.building.schema import Column, SeriesReading
 from zonemodel.errors import InputError, listing, nearest, quoted
 from zonemodel.limits import require_memory
-from zonemodel.schema import Column, SeriesReading
 from zonemodel.tables.dates import looks_like_date, read_dates
 from zonemodel.tables.table import Table, plain, read_table
 from zonemodel.tables.zonetable import ZONE_HEADERS

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from zonemodel.building.schema import Column, Reading
 from zonemodel.errors import InputError, listing, nearest, quoted
-from zonemodel.schema import Column, Reading
 from zonemodel.tables.grid import Grid, frame_grid, read_grid
 from zonemodel.tables.numbers import SUPPRESSED, decimal_marks, looks_numeric, reads_either_way, to_number
 

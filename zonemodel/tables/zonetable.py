@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from zonemodel.building.schema import Reading, ZoneColumns
 from zonemodel.errors import InputError, quoted
-from zonemodel.schema import Reading, ZoneColumns
 from zonemodel.tables.table import Table, plain, read_table
 from zonemodel.zones import Zones
 

@@ -12,7 +12,7 @@ import numpy as np
 from abm.kernels.layout import NIGHT, Commuters, Work
 from abm.kernels.sampling import binomial, exponential, gamma, uniform
 from abm.kernels.tools import inlined, routine, stack
-from zonemodel.intervals import HUGE
+from zonemodel.language.bounds import HUGE
 
 from .events import POLL, accepted, accumulate, blame, fire, halted, select
 from .structure import COMMUTING, COMPARTMENTS, CONSTANT_N, SOURCE, TARGET, TIMED, TRANSITIONS, spans

@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.kernels.layout import Work
 from abm.kernels.tools import entry, inlined
-from zonemodel.timeline import Timeline
+from zonemodel.compiling.timeline import Timeline
 
 from . import commuting, leaping, migration, sharing
 from .events import halted

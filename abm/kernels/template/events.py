@@ -6,7 +6,7 @@ import numpy as np
 
 from abm.kernels.layout import Work
 from abm.kernels.tools import inlined, one_if, routine, stack
-from zonemodel.intervals import HUGE
+from zonemodel.language.bounds import HUGE
 
 from .structure import CHANGE, COMPARTMENTS, TRANSITIONS, ceilings, rates
 

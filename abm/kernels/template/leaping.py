@@ -12,7 +12,7 @@ import numpy as np
 from abm.kernels.layout import Commuters, Leaps, Work
 from abm.kernels.sampling import binomial, exponential, poisson, uniform
 from abm.kernels.tools import inlined, routine
-from zonemodel.intervals import HUGE
+from zonemodel.language.bounds import HUGE
 
 from . import commuting, migration, sharing
 from .events import halted, report

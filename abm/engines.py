@@ -1,0 +1,159 @@
+"""The table of stochastic engines: what each can do, and what it costs.
+
+Code asks an `Engine` what it can do, and never compares its name. A new engine is one more entry of `ENGINES`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from zonemodel.errors import choice
+from zonemodel.runs import Runs
+from zonemodel.scenario import Scenario
+
+TAU_ERROR = 0.03  # the default of --tau-error, which Cao, Gillespie and Petzold (2006) use too
+
+
+class Simulator(Protocol):
+    """An engine that has been set up for one scenario."""
+
+    def run(self, seed: int, first: int, count: int, stop: np.ndarray) -> Runs:
+        """Make `count` runs, numbered from `first`. Each depends on the seed and its own number alone.
+
+        Another thread sets `stop[0]` when the result is no longer wanted.
+        """
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """What a job asks of its engine, beside the scenario."""
+
+    agent: type | None = None  # a subclass of Person
+    tau_error: float | None = None
+    until_extinct: bool = False  # a run may freeze once the infection is gone
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The size of one run, from which an engine estimates its time."""
+
+    events: float  # transitions and migrations
+    people: float
+    group_days: float  # groups of commuters (or zones) that have people, times days
+    neighbours: float  # the zones that an event touches where people share their time, and else 0
+    timed: bool  # whether a rate depends on t
+
+
+@dataclass(frozen=True)
+class Engine:
+    """One way to run a scenario with whole people.
+
+    Attributes
+    ----------
+    name
+        As `--engine` takes it, and as results record it.
+    title
+        As it stands in a sentence.
+    start
+        Sets the engine up for a scenario.
+    seconds
+        The rough time of one run on one core. It is a fixed model, not a measurement, so that the sizes and numbers
+        of runs that studies choose from it are the same on every machine.
+    exact
+        Its runs have the scenario's own law, so they can be tested for equality with another exact engine's.
+    has_individuals
+        It honours durations of any distribution, individual infectiousness and `time_step`.
+    takes_agent, takes_tau_error
+        Whether it honours that option of `RunOptions`.
+    slow
+        Its events cost so much that studies give it fewer runs, and a smaller copy of a large population.
+    holds_gil
+        Its runs need a process each, as threads would not run side by side.
+    bytes_per_person
+        The memory of one run, beside its result.
+    seed_stream
+        Engines that share a generator need different streams, or their runs would not be independent.
+    """
+
+    name: str
+    title: str
+    start: Callable[[Scenario, RunOptions], Simulator]
+    seconds: Callable[[Workload], float]
+    exact: bool = True
+    has_individuals: bool = False
+    takes_agent: bool = False
+    takes_tau_error: bool = False
+    slow: bool = False
+    holds_gil: bool = False
+    bytes_per_person: int = 0
+    seed_stream: int = 0
+
+
+# Each engine is imported when it starts, as Numba and Mesa take a second or more to load.
+
+
+def _start_gillespie(scenario: Scenario, options: RunOptions) -> Simulator:
+    from abm.kernels.engine import KernelEngine
+
+    return KernelEngine(scenario, None, options.until_extinct)
+
+
+def _start_tau(scenario: Scenario, options: RunOptions) -> Simulator:
+    from abm.kernels.engine import KernelEngine
+
+    return KernelEngine(scenario, options.tau_error or TAU_ERROR, options.until_extinct)
+
+
+def _start_mesa(scenario: Scenario, options: RunOptions) -> Simulator:
+    from abm.agents.engine import AgentEngine
+
+    return AgentEngine(scenario, options.agent, options.until_extinct)
+
+
+# The constants below are seconds, rounded up from the benchmarks of docs/performance.md.
+
+
+def _seconds_in_events(work: Workload) -> float:
+    seconds = (30e-9 + 12e-9 * work.neighbours) * work.events
+    if work.timed:
+        seconds *= 3  # candidates are thinned against a bound, and each needs the rates anew
+    return seconds
+
+
+def _gillespie_seconds(work: Workload) -> float:
+    return _seconds_in_events(work) + 1e-7 * work.group_days + 1e-4
+
+
+def _tau_seconds(work: Workload) -> float:
+    # Leaps cost the same whatever the counts, and small counts change one event at a time.
+    in_leaps = 1e-4 * work.group_days
+    return min(_seconds_in_events(work), in_leaps) + 1e-7 * work.group_days + 1e-4
+
+
+def _mesa_seconds(work: Workload) -> float:
+    in_events = (24e-6 + 8e-6 * work.neighbours) * work.events
+    return in_events + 12e-6 * work.people + 6e-6 * work.group_days + 2e-3
+
+
+GILLESPIE = Engine("gillespie", "Gillespie", _start_gillespie, _gillespie_seconds)
+TAU = Engine("tau", "tau-leaping", _start_tau, _tau_seconds, exact=False, takes_tau_error=True, seed_stream=1)
+MESA = Engine(
+    "mesa",
+    "Mesa",
+    _start_mesa,
+    _mesa_seconds,
+    has_individuals=True,
+    takes_agent=True,
+    slow=True,
+    holds_gil=True,
+    bytes_per_person=900,  # measured, with the agent's thresholds and Mesa's own books
+)
+
+ENGINES = {engine.name: engine for engine in (GILLESPIE, TAU, MESA)}
+
+
+def engine_named(name: str) -> Engine:
+    """The engine of that name, or an error that names the nearest."""
+    return ENGINES[choice(name, ENGINES, "stochastic engine")]

@@ -1,0 +1,1 @@
+"""Running ensembles: jobs, workers, and the journal from which a command resumes."""

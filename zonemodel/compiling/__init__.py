@@ -1,0 +1,1 @@
+"""From a scenario to the numeric `System` that engines read, one rewrite a file."""

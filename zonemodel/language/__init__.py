@@ -1,0 +1,1 @@
+"""Rate expressions: parsing, bounds, and generated source."""
