@@ -2,67 +2,125 @@
 
 import hashlib
 import inspect
-import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar, cast
 
 import numpy as np
 
-from abm.engines import ENGINES, TAU_ERROR
+from abm.engines import ENGINES, TAU_ERROR, Engine, RunOptions, engine_named
 from zonemodel.compiling.system import require_exponential
-from zonemodel.errors import InputError, choice
+from zonemodel.errors import InputError
 from zonemodel.limits import require_memory
 from zonemodel.results import run_bytes
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, fingerprint
 from zonemodel.version import __version__
 
-AGENT_BYTES = 900  # measured, with the agent's thresholds and Mesa's own books
-_LOCK = threading.Lock()
-_prepared: dict[str, "Engine"] = {}
+# What a job gives for each batch of runs: `Runs`, unless it has a reducer. Before Python 3.13, only a type checker
+# understands the default.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Batch = typing_extensions.TypeVar("Batch", covariant=True, default=Runs)
+else:
+    Batch = TypeVar("Batch", covariant=True)
+
+# A batch should be long enough to repay the cost of a task, and short enough to share the work out evenly and to lose
+# little when interrupted. These rules of thumb are in the unit of `_effort`. They fix which runs are summed together,
+# so a change to them moves seeded results in the last bits.
+_BATCH_EFFORT = 3e6
+_SLOW_BATCH_EFFORT = 3e4
+_LARGEST_BATCH = 256
+
+_BATCHES_HELD = 3.0  # by worker: the one it makes, and those that wait to be read or are copied on the way
+_LARGEST_TAU_ERROR = 0.2
 
 
-class Engine(Protocol):
-    def run(self, seed: int, first: int, count: int, stop: np.ndarray) -> Runs: ...
+class Reducer(Protocol[Batch]):
+    """Shrinks runs where they are made, so that little has to travel or be stored.
+
+    It must be picklable, and its `repr` must tell it from any other, since the journal files batches under it.
+    """
+
+    @property
+    def returns(self) -> type[Batch]:
+        """A frozen dataclass whose fields are arrays or None. The journal rebuilds a stored batch from it."""
+
+    def __call__(self, runs: Runs, /) -> Batch:
+        """What is to be kept of these runs."""
 
 
 @dataclass(frozen=True)
-class Job:
-    """`reduce` shrinks runs where they are made. With `until_extinct`, a run freezes once the infection is gone."""
+class Job(Generic[Batch]):
+    """Runs of one scenario on one engine. Making a job checks that the engine can do what is asked of it.
+
+    Attributes
+    ----------
+    seed
+        Each run depends on this and on its own number alone.
+    agent, tau_error, until_extinct
+        See `RunOptions`.
+    reduce
+        Applied to each batch by the worker that made it.
+    token
+        Marks the copies of this job, so that a worker sets the engine up once for all its batches.
+    """
 
     scenario: Scenario
-    engine: str
+    engine: Engine
     seed: int
     agent: type | None = None
     tau_error: float | None = None
     until_extinct: bool = False
-    reduce: Callable[[Runs], Runs] | None = None
+    reduce: Reducer[Batch] | None = None
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "engine", _as_engine(self.engine))  # SHIM
         check_engine(self.scenario, self.engine)
         check_options([self.engine], self.agent, self.tau_error)
 
     @property
+    def options(self) -> RunOptions:
+        """What the engine is started with."""
+        return RunOptions(self.agent, self.tau_error, self.until_extinct)
+
+    @property
+    def returns(self) -> type[Batch]:
+        """The type of a batch."""
+        if self.reduce is None:
+            return cast(type[Batch], Runs)
+        if not hasattr(self.reduce, "returns"): return cast(type[Batch], dict)  # fmt: skip  # noqa  # SHIM
+        return self.reduce.returns
+
+    def reduced(self, runs: Runs) -> Batch:
+        """The batch that these runs give."""
+        if self.reduce is None:
+            return cast(Batch, runs)
+        return self.reduce(runs)
+
+    @property
     def batch(self) -> int:
         """Runs to a task. It depends on the job alone, so that sums come out the same with any number of workers."""
-        scenario = self.scenario
-        effort = 1e3 + scenario.population * max(2, scenario.days / 20) + run_bytes(scenario) / 4
-        effort += 10 * scenario.days * len(scenario.mobility)
-        return int(np.clip((3e4 if self.engine == "mesa" else 3e6) / effort, 1, 256))
+        wanted = _SLOW_BATCH_EFFORT if self.engine.slow else _BATCH_EFFORT
+        return int(np.clip(wanted / _effort(self.scenario), 1, _LARGEST_BATCH))
 
     def require_memory(self, workers: int) -> None:
-        agents = AGENT_BYTES * self.scenario.population * (self.engine == "mesa")
-        remedy = "Lower the population (--population), or use gillespie." if agents else "Raise run.every."
-        needed = workers * (agents + 3.0 * self.batch * run_bytes(self.scenario))
-        require_memory(needed, f"running {self.engine} with {workers} worker(s)", remedy)
+        """Refuse at once a job that so many workers could not hold."""
+        in_people = self.engine.bytes_per_person * self.scenario.population
+        in_results = _BATCHES_HELD * self.batch * run_bytes(self.scenario)
+        remedy = "Raise run.every."
+        if in_people:
+            remedy = "Lower the population (--population), or use gillespie."
+        purpose = f"running {self.engine.name} with {workers} worker(s)"
+        require_memory(workers * (in_people + in_results), purpose, remedy)
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> dict[str, str | float]:
         """What a result must carry, beside the scenario, to be made again."""
-        details: dict[str, Any] = {"engine": self.engine, "seed": self.seed}
-        if self.engine == "tau":
+        details: dict[str, str | float] = {"engine": self.engine.name, "seed": self.seed}
+        if self.engine.takes_tau_error:
             details["tau_error"] = self.tau_error or TAU_ERROR
         if self.agent:
             details["agent"] = self.agent.__qualname__
@@ -70,44 +128,52 @@ class Job:
 
     def identity(self) -> str:
         """A digest of all that bears on what the job returns."""
-        try:
-            behaviour = inspect.getsource(self.agent) if self.agent else ""
-        except (OSError, TypeError):
-            behaviour = ""
+        behaviour = _source_of(self.agent)
         parts = [fingerprint(self.scenario), self.details(), behaviour, self.until_extinct, self.reduce, __version__]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def check_engine(scenario: Scenario, engine: str) -> None:
-    if choice(engine, ENGINES, "stochastic engine") != "mesa":
-        require_exponential(scenario, f"the {engine} engine")
+def _effort(scenario: Scenario) -> float:
+    """The rough cost of one run, in events. It needs no ODE, unlike `Engine.seconds`."""
+    to_start = 1e3
+    events_per_person = max(2, scenario.days / 20)  # infection and recovery, and more of them in a long run
+    in_output = run_bytes(scenario) / 4
+    in_travel = 10 * scenario.days * len(scenario.mobility)
+    return to_start + scenario.population * events_per_person + in_output + in_travel
 
 
-def check_options(engines: list[str], agent: type | None, tau_error: float | None) -> None:
-    if agent is not None and "mesa" not in engines:
-        raise InputError("only the mesa engine has agents. Use it, or leave `agent` out.")
-    if tau_error is not None and "tau" not in engines:
-        raise InputError("only the tau engine has an error parameter. Use it, or leave --tau-error out.")
-    if tau_error is not None and not 0 < tau_error <= 0.2:
-        raise InputError(f"the tau error is {tau_error}. Give a number above 0 and up to 0.2, such as {TAU_ERROR}.")
+def _source_of(agent: type | None) -> str:
+    """The code of a user's agent class, where it can be found. A class typed at the prompt has none."""
+    if agent is None:
+        return ""
+    try:
+        return inspect.getsource(agent)
+    except (OSError, TypeError):
+        return ""
 
 
-def prepare(job: Job) -> Engine:
-    """The job's engine, which each process builds once."""
-    with _LOCK:
-        if job.token not in _prepared:
-            _prepared.clear()
-            if job.engine == "mesa":
-                from abm.agents.engine import AgentEngine
-
-                _prepared[job.token] = AgentEngine(job.scenario, job.agent, job.until_extinct)
-            else:
-                from abm.kernels.engine import KernelEngine
-
-                _prepared[job.token] = KernelEngine(job.scenario, job.details().get("tau_error"), job.until_extinct)
-        return _prepared[job.token]
+def _as_engine(engine: Engine | str) -> Engine: return engine_named(engine) if isinstance(engine, str) else engine  # fmt: skip  # noqa  # SHIM
 
 
-def run_batch(job: Job, first: int, count: int, stop: np.ndarray | None = None) -> Runs:
-    runs = prepare(job).run(job.seed, first, count, np.zeros(1, dtype=np.int64) if stop is None else stop)
-    return job.reduce(runs) if job.reduce else runs
+def check_engine(scenario: Scenario, engine: Engine) -> None:
+    """Refuse a scenario that needs individuals, on an engine that has only counts."""
+    engine = _as_engine(engine)  # SHIM
+    if not engine.has_individuals:
+        require_exponential(scenario, f"the {engine.name} engine")
+
+
+def check_options(engines: Sequence[Engine], agent: type | None, tau_error: float | None) -> None:
+    """Refuse an option that none of these engines would honour. For the ODE alone, `engines` is empty."""
+    engines = [_as_engine(engine) for engine in engines if engine != "ode"]  # SHIM
+    if agent is not None and not any(engine.takes_agent for engine in engines):
+        able = " or ".join(engine.name for engine in ENGINES.values() if engine.takes_agent)
+        raise InputError(f"only the {able} engine has agents. Use it, or leave `agent` out.")
+    if tau_error is None:
+        return
+    if not any(engine.takes_tau_error for engine in engines):
+        able = " or ".join(engine.name for engine in ENGINES.values() if engine.takes_tau_error)
+        raise InputError(f"only the {able} engine has an error parameter. Use it, or leave --tau-error out.")
+    if not 0 < tau_error <= _LARGEST_TAU_ERROR:
+        raise InputError(
+            f"the tau error is {tau_error}. Give a number above 0 and up to {_LARGEST_TAU_ERROR}, such as {TAU_ERROR}."
+        )

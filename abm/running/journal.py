@@ -1,22 +1,46 @@
 """Finished runs on disk, from which an interrupted command resumes."""
 
+import dataclasses
 import json
 import shutil
 import uuid
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from zonemodel.errors import InputError, Notice
 from zonemodel.files import replacing, write_text
-from zonemodel.runs import Runs
 
 _MANIFEST = "epicross-attempt.json"
+
+Record = TypeVar("Record")  # a dataclass whose fields are arrays or None
+
+
+@dataclass(frozen=True)
+class BatchName:
+    """Which runs of which job a batch holds."""
+
+    job: str  # its identity
+    first: int
+    count: int
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """What an earlier start of a command left."""
+
+    folder: Path
+    seed: int | None
+    settings: dict[str, object]
+
+    def finished_batches(self) -> int:
+        return len(list(self.folder.glob("[!.]*.npz")))  # a file that is half written has a dot in front
 
 
 class Journal:
@@ -25,57 +49,85 @@ class Journal:
     A new attempt leaves earlier ones alone, so forgetting to resume loses nothing until the command has finished.
     """
 
-    def __init__(self, root: Path, settings: Mapping[str, Any], resume: bool) -> None:
-        self.root, self.settings = root, json.loads(json.dumps(settings, default=str))
+    def __init__(self, root: Path, settings: Mapping[str, object], resume: bool) -> None:
+        self.root = root
+        self.settings: dict[str, object] = json.loads(json.dumps(settings, default=str))  # as they will be read back
         self.seed: int | None = None
         self.folder = root / uuid.uuid4().hex[:12]
-        attempts = sorted(self._attempts(), key=lambda attempt: -len(list(attempt[0].glob("[!.]*.npz"))))
-        same = [(folder, manifest) for folder, manifest in attempts if manifest["settings"] == self.settings]
-        if resume and same:
-            self.folder, self.seed = same[0][0], same[0][1]["seed"]
+
+        attempts = sorted(self._attempts(), key=_Attempt.finished_batches, reverse=True)
+        alike = [attempt for attempt in attempts if attempt.settings == self.settings]
+        if resume and alike:
+            furthest = alike[0]
+            self.folder = furthest.folder
+            self.seed = furthest.seed
         elif resume and attempts:
-            changed = next(
-                (key for key, value in self.settings.items() if value != attempts[0][1]["settings"].get(key)), "command"
-            )
+            changed = self._first_change(attempts[0])
             raise InputError(
                 f"cannot resume from {root}: `{changed}` has changed since. Change it back, or leave out --resume."
             )
         elif resume:
-            warnings.warn(
-                "There are no finished runs to resume from, so this starts from the first.", Notice, stacklevel=2
-            )
-        elif same:
-            warnings.warn(
-                f"{root} holds finished runs of this command. To use them, stop and add --resume.", Notice, stacklevel=2
-            )
+            notice = "There are no finished runs to resume from, so this starts from the first."
+            warnings.warn(notice, Notice, stacklevel=2)
+        elif alike:
+            notice = f"{root} holds finished runs of this command. To use them, stop and add --resume."
+            warnings.warn(notice, Notice, stacklevel=2)
 
-    def _attempts(self) -> Iterator[tuple[Path, dict[str, Any]]]:
+    def _attempts(self) -> list[_Attempt]:
+        attempts = []
         for path in sorted(self.root.glob(f"*/{_MANIFEST}")):
-            with suppress(OSError, ValueError):
-                yield path.parent, json.loads(path.read_text(encoding="utf-8"))
+            with suppress(OSError, ValueError):  # a damaged manifest is as good as none
+                manifest = json.loads(path.read_text(encoding="utf-8"))
+                attempts.append(_Attempt(path.parent, manifest.get("seed"), manifest.get("settings", {})))
+        return attempts
 
-    def _path(self, key: str, first: int, count: int) -> Path:
-        return self.folder / f"{key}-{first}-{count}.npz"
+    def _first_change(self, attempt: _Attempt) -> str:
+        """The name of a setting that the attempt had otherwise."""
+        for name, value in self.settings.items():
+            if value != attempt.settings.get(name):
+                return name
+        return "command"  # the attempt had further settings, so it was another command's
 
-    def has(self, key: str, first: int, count: int) -> bool:
-        return self._path(key, first, count).exists()
+    def _path(self, name: BatchName) -> Path:
+        return self.folder / f"{name.job}-{name.first}-{name.count}.npz"
 
-    def read(self, key: str, first: int, count: int) -> Runs | None:
-        """None if the batch is damaged, as after a power cut. It is then run again."""
+    def has(self, name: BatchName) -> bool:
+        """Whether the batch was stored."""
+        return self._path(name).exists()
+
+    def read(self, name: BatchName, record_type: type[Record]) -> Record | None:
+        """The stored batch, or None if it is damaged, as after a power cut. It is then run again."""
         try:
-            with np.load(self._path(key, first, count)) as stored:
-                return dict(stored)
+            with np.load(self._path(name)) as stored:
+                arrays = dict(stored)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             return None
+        if record_type is dict: return record_type(**arrays)  # fmt: skip  # noqa  # SHIM
+        values = {field: arrays.get(field) for field in _field_names(record_type)}
+        return record_type(**values)
 
-    def write(self, key: str, first: int, count: int, runs: Runs) -> None:
-        if not (self.folder / _MANIFEST).exists():
-            write_text(self.folder / _MANIFEST, json.dumps({"seed": self.seed, "settings": self.settings}))
-        with replacing(self._path(key, first, count)) as temporary:
-            np.savez(temporary, **dict(runs.items()))  # type: ignore[arg-type]
+    def write(self, name: BatchName, batch: object) -> None:
+        """Store the arrays of a dataclass. Fields that are None are left out, as NumPy could only pickle them."""
+        manifest = self.folder / _MANIFEST
+        if not manifest.exists():
+            write_text(manifest, json.dumps({"seed": self.seed, "settings": self.settings}))
+        arrays = {}
+        if isinstance(batch, dict): arrays = batch  # fmt: skip  # noqa  # SHIM
+        for field in _field_names(type(batch)):
+            value = getattr(batch, field)
+            if value is not None:
+                arrays[field] = value
+        with replacing(self._path(name)) as temporary:
+            np.savez(temporary, **arrays)
 
     def finish(self) -> None:
-        for folder, _ in list(self._attempts()):
-            shutil.rmtree(folder, ignore_errors=True)
-        with suppress(OSError):
+        """Remove every attempt, once the command has its result."""
+        for attempt in self._attempts():
+            shutil.rmtree(attempt.folder, ignore_errors=True)
+        with suppress(OSError):  # it stays if it holds anything else
             self.root.rmdir()
+
+
+def _field_names(record_type: type) -> list[str]:
+    if record_type is dict: return []  # fmt: skip  # noqa  # SHIM
+    return [field.name for field in dataclasses.fields(record_type)]
