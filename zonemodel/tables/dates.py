@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from datetime import datetime
 
 from dateutil import parser
@@ -9,39 +10,88 @@ from dateutil import parser
 from zonemodel.errors import quoted
 from zonemodel.tables.table import Table
 
-_NUMERIC = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?(?:[0-9]{2}|[0-9]{4})(?![0-9])")
-_COMPACT = re.compile(r"(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]")
-_DATE = re.compile(
-    rf"{_COMPACT.pattern}$|[0-9]{{4}}[-/.年][0-9]{{1,2}}[-/.月][0-9]|{_NUMERIC.pattern}|(?=.*[a-zA-Z]{{3}}).*\d\D+\d"
+_COMPACT = re.compile(r"(?:19|20)[0-9]{2}[01][0-9][0-3][0-9]$")  # 20200331
+_YEAR_FIRST = re.compile(r"[0-9]{4}[-/.年][0-9]{1,2}[-/.月][0-9]")  # 2020-03-31, 2020年3月31日
+_YEAR_LAST = re.compile(  # 31.03.2020, 3/31/20
+    r"(?P<first>[0-9]{1,2})[-/.] ?(?P<second>[0-9]{1,2})[-/.] ?(?:[0-9]{2}|[0-9]{4})(?![0-9])"
 )
+_WITH_MONTH_NAME = re.compile(r"(?=.*[a-zA-Z]{3}).*\d\D+\d")  # a word and two numbers, as in 31 Mar 2020
+_SPELLINGS = (_COMPACT, _YEAR_FIRST, _YEAR_LAST, _WITH_MONTH_NAME)
+
+# Even a date with weekday, time and time zone is shorter. The bound keeps the patterns quick on long cells.
+_TOO_LONG_FOR_A_DATE = 60
+
+_MONTHS = 12
 
 
 def looks_like_date(cell: str) -> bool:
-    return len(cell) < 60 and bool(_DATE.match(cell))
+    """Whether the cell begins as a date does. dateutil alone would make a date of any small number."""
+    if len(cell) >= _TOO_LONG_FOR_A_DATE:
+        return False
+    return any(spelling.match(cell) for spelling in _SPELLINGS)
 
 
 def read_dates(table: Table, column: int, order: str | None) -> list[datetime]:
-    """The dates. Without `order` ("dmy" or "mdy"), some day above 12 must show which comes first."""
+    """The dates. Without `order` ("dmy" or "mdy"), some day above 12 must show whether day or month comes first."""
     cells = table.text(column)
-    pairs = [(row, int(m[1]), int(m[2])) for row, cell in enumerate(cells) if (m := _NUMERIC.match(cell))]
-    day_first, month_first = any(a > 12 for _, a, _ in pairs), any(b > 12 for _, _, b in pairs)
-    if (day_first and (month_first or order == "mdy")) or (month_first and order == "dmy"):
-        row = next(row for row, first, second in pairs if (second if order == "dmy" else first) > 12)
-        raise table.fault(row, f"{quoted(cells[row])} has day and month the other way round. Use one order.")
-    unclear = next((row for row, first, second in pairs if first != second), None)
-    if unclear is not None and not (order or day_first or month_first):
-        raise table.fault(
-            unclear, f'{quoted(cells[unclear])} could have day or month first. Set `dates` to "dmy" or "mdy".'
-        )
+    day_first = _day_comes_first(table, cells, order)
+
     dates = []
     for row, cell in enumerate(cells):
-        swap = bool(_NUMERIC.match(cell)) and (day_first or order == "dmy")
-        try:
-            if not looks_like_date(cell):
-                raise ValueError(cell)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about time zones, which are dropped
-                dates.append(parser.parse(re.sub("[年月]", "-", cell).rstrip("日"), dayfirst=swap, ignoretz=True))
-        except (ValueError, ArithmeticError):
-            raise table.fault(row, f"{quoted(cell)} is not a date. Write it as 2020-03-31.") from None
+        date = _parse(cell, day_first)
+        if date is None:
+            raise table.fault(row, f"{quoted(cell)} is not a date. Write it as 2020-03-31.")
+        dates.append(date)
     return dates
+
+
+def _day_comes_first(table: Table, cells: Sequence[str], order: str | None) -> bool:
+    """Whether 03/04/2020 is the third of April. It is an error if the cells contradict that, or leave it open."""
+    day_first_rows = []
+    month_first_rows = []
+    rows_where_it_matters = []
+    for row, cell in enumerate(cells):
+        parts = _YEAR_LAST.match(cell)
+        if parts is None:
+            continue
+        first = int(parts["first"])
+        second = int(parts["second"])
+        if first > _MONTHS:
+            day_first_rows.append(row)
+        if second > _MONTHS:
+            month_first_rows.append(row)
+        if first != second:
+            rows_where_it_matters.append(row)
+
+    if order is not None:
+        day_first = order == "dmy"
+    elif month_first_rows:
+        day_first = False
+    elif day_first_rows:
+        day_first = True
+    elif rows_where_it_matters:
+        row = rows_where_it_matters[0]
+        raise table.fault(row, f'{quoted(cells[row])} could have day or month first. Set `dates` to "dmy" or "mdy".')
+    else:
+        day_first = False  # either would do
+
+    contradicting_rows = month_first_rows if day_first else day_first_rows
+    if contradicting_rows:
+        row = contradicting_rows[0]
+        raise table.fault(row, f"{quoted(cells[row])} has day and month the other way round. Use one order.")
+    return day_first
+
+
+def _parse(cell: str, day_first: bool) -> datetime | None:
+    """The cell's date, or None if it has none."""
+    if not looks_like_date(cell):
+        return None
+    # dateutil would apply `dayfirst` to 2020-03-04 too.
+    has_day_first = day_first and _YEAR_LAST.match(cell) is not None
+    western = re.sub("[年月]", "-", cell).rstrip("日")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about time zones, which are dropped
+            return parser.parse(western, dayfirst=has_day_first, ignoretz=True)
+    except (ValueError, ArithmeticError):
+        return None

@@ -1,26 +1,26 @@
-"""Flows or a mobility matrix from a table, long or wide."""
+"""Flows or a mobility matrix from a table of any shape, matched to the zones."""
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from zonemodel.building.schema import FlowColumns, Reading
 from zonemodel.errors import InputError, listing
-from zonemodel.tables.table import TOTAL, Table, plain, read_table
+from zonemodel.tables.flowshapes.detection import is_wide
+from zonemodel.tables.flowshapes.flowcells import FlowCells
+from zonemodel.tables.flowshapes.long import DESTINATION_HEADING, FLOW_HEADINGS, ORIGIN_HEADING, read_long
+from zonemodel.tables.flowshapes.wide import read_wide
+from zonemodel.tables.formats.catalogue import TableSource
+from zonemodel.tables.headings import fits
+from zonemodel.tables.reading import FlowColumns, Reading
+from zonemodel.tables.table import Table
+from zonemodel.tables.trimming import read_table
 from zonemodel.zones import ZoneIds
 
-_PREFIX = "(?:(?:place|area|county|zone)of)?(?:usual)?"
-_SUFFIX = "(?:zone|id|code|geoid|fips|county|area|region|node)*"
-_ORIGIN = rf"{_PREFIX}(?:origin|orig|from|source|src|home|residence|res|o|i|origem|origen|hgeocode){_SUFFIX}"
-_DESTINATION = rf"{_PREFIX}(?:destination|dest|to|target|dst|work|workplace|d|j|destino|wgeocode){_SUFFIX}"
-_FLOW = ("flows?", "count|commuters|workers|people|persons|trips|weight|value|number|n|share|rate|volume|total|length")
 
-
-@dataclass
+@dataclass(frozen=True)
 class Entries:
-    """A matrix as (origin, destination, value) by zone index. The diagonal is included."""
+    """A matrix as (origin, destination, value) by zone index. The diagonal is included, and a pair may repeat."""
 
     origin: np.ndarray
     destination: np.ndarray
@@ -28,138 +28,128 @@ class Entries:
 
 
 def read_flows(
-    source: Any, zones: ZoneIds | None, columns: FlowColumns, reading: Reading, *, people: bool, drop_outside: bool
+    source: TableSource,
+    zones: ZoneIds | None,
+    columns: FlowColumns,
+    reading: Reading,
+    *,
+    people: bool,
+    drop_outside: bool,
 ) -> tuple[Entries, tuple[str, ...], Table]:
-    """The entries, the zones' ids (those of the origins, if `zones` is None) and the table."""
+    """The flows between the zones.
+
+    Parameters
+    ----------
+    source
+        A path, or a DataFrame.
+    zones
+        The zones' ids. With None, the table's origins are the zones, in sorted order.
+    columns, reading
+        What the user said about the table's columns, and about how to read it.
+    people
+        Whether the values count people, and are not shares or rates.
+    drop_outside
+        Whether a flow to or from an id that is no zone's is left out. Otherwise it is an error.
+
+    Returns
+    -------
+    entries
+        The flows, with 0 for a suppressed one.
+    ids
+        The ids of the zones that the entries count in.
+    table
+        The table, whose notes say what was not taken at face value.
+    """
+    expected = [ORIGIN_HEADING, DESTINATION_HEADING, *FLOW_HEADINGS]
     named = [columns.origin, columns.destination, columns.flow]
-    table = read_table(source, reading, "|".join([_ORIGIN, _DESTINATION, *_FLOW]), "the flows table", named)
-    wide = not any(named) and _is_wide(table, zones)
-    ids, origin, destination, value, row = _wide(table, zones, people) if wide else _long(table, zones, columns, people)
-    if (value < 0).any():
-        first = int((value < 0).argmax())
-        raise table.fault(row[first], f"{value[first]:g} is negative, and a flow cannot be. Correct the cell.")
-    zones = zones or ZoneIds(sorted(ids[index] for index in np.unique(origin)))
-    index = np.array([zones.find(name) for name in ids], dtype=np.int64)
-    if mended := [name for name, found in zip(ids, index, strict=True) if found >= 0 and name not in zones.exact]:
-        table.notes.append(f"{len(mended):,} id(s) matched despite leading zeros or case ({listing(mended, 2)})")
-    same = np.where(index >= 0, index, len(zones.exact) + np.arange(len(ids)))
-    if repeated := len(origin) - len(np.unique(same[origin] * (same.max() + 1) + same[destination])):
-        table.notes.append(f"{repeated:,} repeated pair(s) summed")
-    inside = (index[origin] >= 0) & (index[destination] >= 0)
-    if not inside.all():
-        unknown = listing((name for name, found in zip(ids, index, strict=True) if found < 0), 4)
-        if not drop_outside or not inside.any():
-            remedy = 'Add them, or set outside = "drop".' if inside.any() else "Check columns.zone of the zones."
-            raise table.fault(row[int(inside.argmin())], f"these are not among the zones: {unknown}. {remedy}")
-        lost = f"{np.count_nonzero(~inside):,} flow(s), {np.nansum(value[~inside]):,.10g} in all,"
-        table.notes.append(f"{lost} to or from outside dropped ({unknown})")
-    origin, destination, value = index[origin][inside], index[destination][inside], value[inside]
-    if np.isnan(value).all():
-        raise InputError(f"{table.name} has no flow that is not empty or suppressed. Check the file, and `columns`.")
-    if suppressed := np.count_nonzero(np.isnan(value)):
-        table.notes.append(f"{suppressed:,} suppressed or empty cell(s) counted as 0")
-    return Entries(origin, destination, np.nan_to_num(value)), tuple(zones.exact), table
+    table = read_table(source, reading, "the flows table", expected, named)
+    if not any(named) and is_wide(table, zones):
+        cells = read_wide(table, zones, people)
+    else:
+        cells = read_long(table, zones, columns, people)
+    _refuse_negative_flows(table, cells)
+
+    if zones is None:
+        origins = [cells.ids[index] for index in np.unique(cells.origin)]
+        zones = ZoneIds(sorted(origins))
+    zone_of_id = _match_ids(table, cells.ids, zones)
+    _note_repeated_pairs(table, cells, zone_of_id, len(zones.exact))
+    entries = _flows_between_zones(table, cells, zone_of_id, drop_outside)
+    return _fill_gaps(table, entries), tuple(zones.exact), table
 
 
 def labels_rows_as_destinations(table: Table) -> bool:
     """Whether a matrix has a corner such as "work / home", which names its rows and then its columns."""
-    parts = re.split(r"[\\/]", (table.header or [""])[0])
-    return len(parts) == 2 and all(map(re.fullmatch, (_DESTINATION, _ORIGIN), map(plain, parts)))
-
-
-def _is_wide(table: Table, zones: ZoneIds | None) -> bool:
-    if (
-        table.find(None, "columns.origin", _ORIGIN) is not None
-        and table.find(None, "columns.destination", _DESTINATION) is not None
-    ):
+    if table.header is None:
         return False
-    top = table.header or table.rows[0]
-    known = zones or ZoneIds(list(dict.fromkeys(table.text(0))))
-    across = [known.find(cell) for cell in top[1:]]
-    if table.header is not None:
-        return sum(known.find(cell) >= 0 for cell in top) > len(across) / 2
-    if table.width != 3:
-        return table.width > 1
-    if known.find(top[0]) < 0 and min(across) >= 0:
-        return True
-    pairs = all(known.find(row[1]) >= 0 for row in table.rows[:3])
-    square = zones is not None and len(table.rows) == len(zones.exact) and table.is_numeric(1)
-    if pairs and square and table.is_numeric(0):
-        raise InputError(f"{table.name} could be a matrix or a list of pairs. Add a header, or set `columns`.")
-    return square and not pairs
+    corner = table.header[0]
+    labels = re.split(r"[\\/]", corner)
+    if len(labels) != 2:
+        return False
+    label_of_rows, label_of_columns = labels
+    return fits(label_of_rows, DESTINATION_HEADING) and fits(label_of_columns, ORIGIN_HEADING)
 
 
-_Cells = tuple[list[str], np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # ids, origin, destination, value, row
+def _refuse_negative_flows(table: Table, cells: FlowCells) -> None:
+    is_negative = cells.value < 0
+    if is_negative.any():
+        first = is_negative.argmax()
+        value = cells.value[first]
+        raise table.fault(cells.row[first], f"{value:g} is negative, and a flow cannot be. Correct the cell.")
 
 
-def _coded(origins: list[str], destinations: list[str]) -> tuple[list[str], np.ndarray, np.ndarray]:
-    code = {name: index for index, name in enumerate(dict.fromkeys([*origins, *destinations]))}
-    origin, destination = (np.array([code[n] for n in names], dtype=np.int64) for names in (origins, destinations))
-    return list(code), origin, destination
+def _match_ids(table: Table, ids: list[str], zones: ZoneIds) -> np.ndarray:
+    """The index of each id's zone, which is negative for an id from outside."""
+    zone_of_id = np.array([zones.find(name) for name in ids], dtype=np.int64)
+    mended = [name for name, zone in zip(ids, zone_of_id, strict=True) if zone >= 0 and name not in zones.exact]
+    if mended:
+        table.notes.append(f"{len(mended):,} id(s) matched despite leading zeros or case ({listing(mended, 2)})")
+    return zone_of_id
 
 
-def _long(table: Table, zones: ZoneIds | None, columns: FlowColumns, people: bool) -> _Cells:
-    found = [
-        table.find(columns.origin, "columns.origin", _ORIGIN),
-        table.find(columns.destination, "columns.destination", _DESTINATION),
-        table.find(columns.flow, "columns.flow", *_FLOW),
-    ]
-    free = [column for column in range(table.width) if column not in found and not table.is_row_number(column)]
-    if len(free) != found.count(None) and None in found:
-        raise table.ambiguous(free, "columns." + ("origin", "destination", "flow")[found.index(None)])
-    guessed = None in found
-    origin, destination, flow = (free.pop(0) if column is None else column for column in found)
-    if len({origin, destination, flow}) < 3:
-        raise InputError(f"{table.name}: origin, destination and flow must be three columns. Correct `columns`.")
-    if guessed:
-        titles = ", ".join(table.title(column) for column in (origin, destination, flow))
-        table.notes.append(f"{titles} were taken as origin, destination and flow (if that is wrong, set `columns`)")
-    elif columns.flow is None and not re.fullmatch(_FLOW[0], plain(table.title(flow))):
-        table.mention_rivals(flow, [origin, destination], "the flow", "columns.flow")
-    table.drop_totals([origin, destination], zones.exact if zones else ())
-    table.drop_subtotals([origin, destination, flow])
-    value = table.numbers([flow], people=people, gaps=True)[:, 0]
-    return *_coded(table.text(origin), table.text(destination)), value, np.arange(len(value))
+def _note_repeated_pairs(table: Table, cells: FlowCells, zone_of_id: np.ndarray, zone_count: int) -> None:
+    """They are only counted here. Whoever makes a matrix of the entries adds them up."""
+    # Two spellings of one zone are one place, and each id from outside is a place of its own, after the zones.
+    place_if_outside = zone_count + np.arange(len(cells.ids))
+    place_of_id = np.where(zone_of_id >= 0, zone_of_id, place_if_outside)
+    place_count = place_of_id.max() + 1
+
+    pairs = place_of_id[cells.origin] * place_count + place_of_id[cells.destination]
+    repeats = len(pairs) - len(np.unique(pairs))
+    if repeats:
+        table.notes.append(f"{repeats:,} repeated pair(s) summed")
 
 
-def _wide(table: Table, zones: ZoneIds | None, people: bool) -> _Cells:
-    count = len(zones.exact) if zones else -1
-    if table.header is None and zones and table.width == count and len(table.rows) == count + 1:
-        table.take_header()
-    if (
-        zones
-        and len(table.rows) == count == table.width
-        and all(map(table.is_numeric, range(count)))
-        and (table.header is None or all(zones.find(cell) >= 0 for cell in table.header))
-    ):
-        rows = across = table.header or list(zones.exact)
-        columns = list(range(count))
-        table.notes.append(
-            f"its rows have no ids and were taken in the order of the {'header' if table.header else 'zones'}"
-        )
-    elif zones and table.header is None and table.width == count + 1 == len(table.rows) + 1:
-        rows = across = table.text(0)
-        columns = list(range(1, table.width))
-        table.notes.append("its columns have no ids and were taken in the order of its rows")
-    else:
-        if zones and table.header is None and 2 * sum(zones.find(c) >= 0 for c in table.rows[0]) < table.width:
-            shape = f"{len(table.rows)} rows and {table.width} columns"
-            raise InputError(f"{table.name} has {shape} for {count} zones. Make it square, or set `columns`.")
-        header, real = table.take_header(), zones.exact if zones else ()
-        known = zones or ZoneIds(header)
-        unnamed = [c for c in range(table.width) if zones and known.find(header[c]) < 0] or [0]
-        label = max(unnamed, key=lambda c: sum(known.find(cell) >= 0 for cell in table.text(c)))
-        table.drop_totals([label], real)
-        others = [c for c in range(table.width) if c != label]
-        columns = [
-            c for c in others if header[c] in real or (table.is_numeric(c) and not TOTAL.fullmatch(plain(header[c])))
-        ]
-        if len(columns) < len(others):
-            table.notes.append(f"column(s) {listing(header[c] for c in others if c not in columns)} left out")
-        rows, across = table.text(label), [header[column] for column in columns]
-        if lacking := {known.find(name) for name in rows} - {known.find(name) for name in across} - {-1}:
-            table.notes.append(f"{len(lacking):,} zone(s) have a row but no column, so nobody goes there")
-    values = table.numbers(columns, people=people, gaps=True)
-    ids, origin, destination = _coded(rows, across)
-    row, column = np.nonzero((values != 0) | (origin[:, None] == destination))
-    return ids, origin[row], destination[column], values[row, column], row
+def _flows_between_zones(table: Table, cells: FlowCells, zone_of_id: np.ndarray, drop_outside: bool) -> Entries:
+    """The flows that have a zone at both ends. The others are dropped with a note, or refused."""
+    origin = zone_of_id[cells.origin]
+    destination = zone_of_id[cells.destination]
+    is_outside = (origin < 0) | (destination < 0)
+    if not is_outside.any():
+        return Entries(origin, destination, cells.value)
+
+    outside_ids = [name for name, zone in zip(cells.ids, zone_of_id, strict=True) if zone < 0]
+    examples = listing(outside_ids, 4)
+    first_row = cells.row[is_outside.argmax()]
+    problem = f"these are not among the zones: {examples}."
+    if is_outside.all():  # the two tables likely use different kinds of id, and dropping would leave nothing
+        raise table.fault(first_row, f"{problem} Check columns.zone of the zones.")
+    if not drop_outside:
+        raise table.fault(first_row, f'{problem} Add them, or set outside = "drop".')
+
+    dropped = cells.value[is_outside]
+    table.notes.append(
+        f"{len(dropped):,} flow(s), {np.nansum(dropped):,.10g} in all, to or from outside dropped ({examples})"
+    )
+    is_inside = ~is_outside
+    return Entries(origin[is_inside], destination[is_inside], cells.value[is_inside])
+
+
+def _fill_gaps(table: Table, entries: Entries) -> Entries:
+    """Count suppressed flows as 0, since censuses suppress those that are small."""
+    is_gap = np.isnan(entries.value)
+    if is_gap.all():
+        raise InputError(f"{table.name} has no flow that is not empty or suppressed. Check the file, and `columns`.")
+    if is_gap.any():
+        table.notes.append(f"{np.count_nonzero(is_gap):,} suppressed or empty cell(s) counted as 0")
+    return Entries(entries.origin, entries.destination, np.nan_to_num(entries.value))

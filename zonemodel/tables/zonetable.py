@@ -1,82 +1,184 @@
-"""Zones from a table."""
+"""Zones from a table: their ids, populations, coordinates and labels."""
 
+from collections.abc import Collection
 from fnmatch import fnmatchcase
-from typing import Any
 
 import numpy as np
 
-from zonemodel.building.schema import Reading, ZoneColumns
 from zonemodel.errors import InputError, quoted
-from zonemodel.tables.table import Table, plain, read_table
+from zonemodel.tables.columns import find_column, leading_column, mention_rivals, numeric_columns, undecided
+from zonemodel.tables.formats.catalogue import TableSource
+from zonemodel.tables.headings import plain
+from zonemodel.tables.reading import Reading, ZoneColumns
+from zonemodel.tables.table import Table
+from zonemodel.tables.totals import drop_totals
+from zonemodel.tables.trimming import read_table
 from zonemodel.zones import Zones
 
+# Patterns of plain headings, each group from the surest to the vaguest.
 _AREA = "(?:zone|area|region|district|county|tract|city|town|municipality|municipio|state|node|patch|location|place)"
-ZONE_HEADERS = ("zone", rf"{_AREA}?(?:id|code)|geoid\d*|(?:county)?fips|lad\d*cd|gss", _AREA, rf"{_AREA}?name")
-_POPULATION = (
+_CENSUS_CODE = r"geoid\d*|(?:county)?fips|lad\d*cd|gss"  # of the United States and the United Kingdom
+_AREA_NAME = f"{_AREA}?name"
+ZONE_ID_HEADINGS = ("zone", f"{_AREA}?(?:id|code)|{_CENSUS_CODE}", _AREA)
+_ID_OR_NAME_HEADINGS = (*ZONE_ID_HEADINGS, _AREA_NAME)
+_LABEL_HEADINGS = ("label", _AREA_NAME)
+_POPULATION_HEADINGS = (
     "population",
     r"(?:total|tot|resident)?(?:pop|popula\w*|poblacion)(?:\d{2,4})?|residents|inhabitants|people|persons|einwohner|n",
 )
-_LON = ("lon|long|lng|longitude", "x")
-_LAT = ("lat|latitude", "y")
-_LABEL = ("label", rf"{_AREA}?name")
+_LONGITUDE = "lon|long|lng|longitude"
+_LATITUDE = "lat|latitude"
+
+_POPULATION_KEY = "columns.population"
+
+# Below 2^53 = 9e15, so a cell that passes is still an exact whole number. `Zones` has a tighter limit on their sum.
+_LARGEST_POPULATION = 1e15
+
+# A population that is whole to this many decimals only carries the rounding error of a sum or of a unit.
+_WHOLE_TO_DECIMALS = 6
+
+# Among fewer zones, one often has half of all people by design, as in 1000 and 1000, or 200, 100 and 100.
+_FEWEST_ZONES_TO_SUSPECT_A_TOTAL = 4
 
 
-def read_zones(source: Any, columns: ZoneColumns, reading: Reading) -> tuple[Zones, Table]:
+def read_zones(source: TableSource, columns: ZoneColumns, reading: Reading) -> tuple[Zones, Table]:
     """The zones, and their table, whose other columns may hold parameters."""
-    expected = "|".join([*ZONE_HEADERS, *_POPULATION, _LON[0], _LAT[0]])
-    wanted = columns.population if isinstance(columns.population, list) else [columns.population]
-    table = read_table(source, reading, expected, "the zones table", [columns.zone, *wanted])
-    lon, lat = table.find(columns.lon, "columns.lon", *_LON), table.find(columns.lat, "columns.lat", *_LAT)
-    zone = table.find(columns.zone, "columns.zone", *ZONE_HEADERS)
-    if zone is None:
-        zone = 1 if table.is_row_number(0) and table.width > 2 else 0
-        if table.width > 2 and (table.header or ["?"])[zone]:
-            table.notes.append(f"{table.title(zone)} was taken as the zone id (if that is wrong, set columns.zone)")
-    table.drop_totals([zone])
-    names = table.text(zone)
-    if "" in names:
-        raise table.fault(names.index(""), f"the zone has no id in {table.title(zone)}. Add one, or remove the row.")
-    population = _population(table, columns.population, {zone, lon, lat})
-    if len(names) > 3 and 2 * population.max() == population.sum() > 0:
-        largest = quoted(names[int(population.argmax())])
-        table.notes.append(f"{largest} has as many people as all the others: remove its row if it is their total")
-    if (lon is None) != (lat is None) and (columns.lon or columns.lat):
-        raise InputError(f"{table.name}: coordinates need both columns.lon and columns.lat. Name the other one.")
-    points = None if lon is None or lat is None else table.numbers([lon, lat], people=False, gaps=True)
-    if points is not None and np.isnan(points).any():
-        table.notes.append(f"{np.isnan(points).any(axis=1).sum():,} zone(s) lack coordinates, so none are used")
-        points = None
-    label = table.find(columns.label, "columns.label", *_LABEL)
-    labels = tuple(table.text(label)) if label not in (None, zone) and label is not None else None
-    return Zones(tuple(names), population, points, labels), table
+    expected = [*_ID_OR_NAME_HEADINGS, *_POPULATION_HEADINGS, _LONGITUDE, _LATITUDE]
+    named = [columns.zone, *_as_list(columns.population)]
+    table = read_table(source, reading, "the zones table", expected, named)
+
+    lon_column = find_column(table, (_LONGITUDE, "x"), "columns.lon", columns.lon)
+    lat_column = find_column(table, (_LATITUDE, "y"), "columns.lat", columns.lat)
+    id_column = _id_column(table, columns)
+    drop_totals(table, [id_column])
+
+    ids = _read_ids(table, id_column)
+    population_columns = _population_columns(table, columns.population, taken={id_column, lon_column, lat_column})
+    population = _read_population(table, population_columns)
+    _note_possible_total(table, ids, population)
+    coordinates = _read_coordinates(table, lon_column, lat_column, columns)
+    labels = _read_labels(table, id_column, columns)
+    return Zones(ids, population, coordinates, labels), table
 
 
-def _population(table: Table, wanted: Any, taken: set[int | None]) -> np.ndarray:
-    key = "columns.population"
-    if isinstance(wanted, str) and "*" in wanted and wanted not in (table.header or []):
-        found = [i for i, name in enumerate(table.header or []) if fnmatchcase(name.casefold(), wanted.casefold())]
-    elif wanted is not None:
-        parts = wanted if isinstance(wanted, list) else [wanted]
-        if not all(isinstance(part, str | int) for part in parts):
-            raise InputError(f"zones.{key}: give a column's name or number, a list of them, or a pattern with *.")
-        found = sorted({table.named(part, key) for part in parts})
-    elif (column := table.find(None, key, *_POPULATION)) is not None:
-        found = [column]
-        if "pop" not in plain(table.title(column)):
-            table.mention_rivals(column, taken, "the population", key)
+def _as_list(wanted: object) -> list[object]:
+    if isinstance(wanted, list):
+        return wanted
+    return [wanted]
+
+
+def _id_column(table: Table, columns: ZoneColumns) -> int:
+    column = find_column(table, _ID_OR_NAME_HEADINGS, "columns.zone", columns.zone)
+    if column is not None:
+        return column
+
+    column = leading_column(table)
+    # The guess is safe where only the population is beside it, or where R or pandas left its row names unheaded.
+    holds_row_names = table.header is not None and table.header[column] == ""
+    if table.width > 2 and not holds_row_names:
+        table.notes.append(f"{table.title(column)} was taken as the zone id (if that is wrong, set columns.zone)")
+    return column
+
+
+def _read_ids(table: Table, column: int) -> tuple[str, ...]:
+    ids = tuple(table.text(column))
+    if "" in ids:
+        raise table.fault(ids.index(""), f"the zone has no id in {table.title(column)}. Add one, or remove the row.")
+    return ids
+
+
+def _population_columns(table: Table, wanted: object, taken: Collection[int | None]) -> list[int]:
+    """The columns that add up to the population, such as one for each age."""
+    if wanted is None:
+        found = _guess_population_columns(table, taken)
+    elif isinstance(wanted, str) and "*" in wanted and wanted not in table.headings:
+        found = _columns_matching(table, wanted)
     else:
-        found = [c for c in range(table.width) if c not in taken and table.is_numeric(c) and not table.is_row_number(c)]
-        if len(found) > 1:
-            raise table.ambiguous(found, f'{key} (a list, or a pattern such as "Age*", adds columns up)')
-        if found and (table.header or table.width > 2):
-            table.notes.append(f"{table.title(found[0])} was taken as the population")
+        found = _named_columns(table, _as_list(wanted))
     if not found:
-        raise table.ambiguous([], key)
-    values = table.numbers(found, people=True)
-    wrong = ((values < 0) | (values > 1e15)).any(axis=1)
-    if wrong.any():
-        raise table.fault(int(wrong.argmax()), "the population is negative or far too large. Correct the cell.")
-    people = values.sum(axis=1)
-    if fractional := np.count_nonzero(people.round(6) % 1):
+        raise undecided(table, [], _POPULATION_KEY)
+    return found
+
+
+def _columns_matching(table: Table, wildcard: str) -> list[int]:
+    wildcard = wildcard.casefold()
+    return [column for column, heading in enumerate(table.headings) if fnmatchcase(heading.casefold(), wildcard)]
+
+
+def _named_columns(table: Table, wanted: list[object]) -> list[int]:
+    """Each column once, however often it is named."""
+    names = [name for name in wanted if isinstance(name, str | int)]
+    if len(names) < len(wanted):
+        raise InputError(
+            f"zones.{_POPULATION_KEY}: give a column's name or number, a list of them, or a pattern with *."
+        )
+    return sorted({table.named(name, _POPULATION_KEY) for name in names})
+
+
+def _guess_population_columns(table: Table, taken: Collection[int | None]) -> list[int]:
+    """The column with a usual heading, or else the only one of numbers, or else none."""
+    column = find_column(table, _POPULATION_HEADINGS, _POPULATION_KEY)
+    if column is not None:
+        has_vague_heading = "pop" not in plain(table.title(column))
+        if has_vague_heading:
+            mention_rivals(table, column, taken, "the population", _POPULATION_KEY)
+        return [column]
+
+    candidates = numeric_columns(table, taken)
+    if len(candidates) > 1:
+        key_with_hint = f'{_POPULATION_KEY} (a list, or a pattern such as "Age*", adds columns up)'
+        raise undecided(table, candidates, key_with_hint)
+    is_bare_pair = table.header is None and table.width <= 2  # an id and a number can mean nothing else
+    if candidates and not is_bare_pair:
+        table.notes.append(f"{table.title(candidates[0])} was taken as the population")
+    return candidates
+
+
+def _read_population(table: Table, columns: list[int]) -> np.ndarray:
+    """The sum of the columns, in whole people."""
+    parts = table.numbers(columns, people=True)
+    is_impossible = (parts < 0) | (parts > _LARGEST_POPULATION)
+    if is_impossible.any():
+        first_row = int(is_impossible.any(axis=1).argmax())
+        raise table.fault(first_row, "the population is negative or far too large. Correct the cell.")
+
+    population = parts.sum(axis=1)
+    fractional = np.count_nonzero(population.round(_WHOLE_TO_DECIMALS) % 1)
+    if fractional:
         table.notes.append(f"{fractional:,} population(s) rounded to whole people")
-    return np.rint(people).astype(np.int64)
+    return np.rint(population).astype(np.int64)
+
+
+def _note_possible_total(table: Table, ids: tuple[str, ...], population: np.ndarray) -> None:
+    """A total under the name of a country cannot be told by its id, only by its size."""
+    if len(ids) < _FEWEST_ZONES_TO_SUSPECT_A_TOTAL:
+        return
+    everyone = population.sum()
+    if everyone > 0 and 2 * population.max() == everyone:
+        largest = quoted(ids[int(population.argmax())])
+        table.notes.append(f"{largest} has as many people as all the others: remove its row if it is their total")
+
+
+def _read_coordinates(
+    table: Table, lon_column: int | None, lat_column: int | None, columns: ZoneColumns
+) -> np.ndarray | None:
+    """The longitude and latitude by zone, if every zone has both."""
+    if lon_column is None or lat_column is None:
+        if columns.lon or columns.lat:
+            raise InputError(f"{table.name}: coordinates need both columns.lon and columns.lat. Name the other one.")
+        return None
+
+    coordinates = table.numbers([lon_column, lat_column], people=False, gaps=True)
+    lacking = np.count_nonzero(np.isnan(coordinates).any(axis=1))
+    if lacking:
+        table.notes.append(f"{lacking:,} zone(s) lack coordinates, so none are used")
+        return None
+    return coordinates
+
+
+def _read_labels(table: Table, id_column: int, columns: ZoneColumns) -> tuple[str, ...] | None:
+    """The names for display, if the table has some besides the ids."""
+    column = find_column(table, _LABEL_HEADINGS, "columns.label", columns.label)
+    if column is None or column == id_column:
+        return None
+    return tuple(table.text(column))

@@ -1,0 +1,4 @@
+import pytest
+
+# So that a failure of the shared assertions shows its values.
+pytest.register_assert_rewrite("tests.zonemodel.tables.samples")

@@ -1,0 +1,170 @@
+"""Runs or a curve that another program made, from a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from zonemodel.errors import InputError, listing, quoted
+from zonemodel.limits import require_memory
+from zonemodel.tables.columns import find_column
+from zonemodel.tables.formats.catalogue import TableSource
+from zonemodel.tables.reading import SeriesReading
+from zonemodel.tables.table import Table
+from zonemodel.tables.timecolumn import TIME_HEADINGS, read_time_column
+from zonemodel.tables.totals import drop_totals
+from zonemodel.tables.trajectorycells import ALL_ZONES, VALUE_HEADING, TrajectoryCells, read_long_cells, read_wide_cells
+from zonemodel.tables.trimming import read_table
+from zonemodel.tables.zonetable import ZONE_ID_HEADINGS
+from zonemodel.zones import Zones
+
+_RUN_HEADINGS = ("run|runid", "replicate|rep|sim|simulation|trajectory|iteration|realization")
+_COMPARTMENT_HEADING = "compartment|state|variable|species"
+
+# For each slot of the result: 8 for its value, 8 to count how often it is given, and 8 as room for masks.
+_BYTES_PER_SLOT = 24.0
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """The people in each compartment over time, in one run or several.
+
+    Attributes
+    ----------
+    times
+        The distinct times in days, ascending.
+    people
+        By run, time, zone and compartment. A compartment that the table does not give is NaN throughout.
+    by_zone
+        Whether `people` has all the zones. If not, it has their sum as its one zone.
+    name
+        What messages call the table.
+    notices
+        What was not taken at face value.
+    """
+
+    times: np.ndarray
+    people: np.ndarray
+    by_zone: bool
+    name: str
+    notices: list[str]
+
+
+def read_trajectories(
+    source: TableSource, zones: Zones, compartments: Sequence[str], reading: SeriesReading
+) -> Trajectories:
+    """Runs or a curve: long (`compartment`, `people`), or with a column for each compartment, as `I` or `I_North`."""
+    expected = [*TIME_HEADINGS, *_RUN_HEADINGS, _COMPARTMENT_HEADING, VALUE_HEADING, "zone"]
+    table = read_table(source, reading, "the trajectory table", expected, named=[*compartments, reading.time])
+    time = read_time_column(table, reading)
+    if table.header is None:
+        _assume_header(table, time.column, compartments)
+
+    run_column = find_column(table, _RUN_HEADINGS, "a header 'run'")
+    compartment_column = find_column(table, [_COMPARTMENT_HEADING], "a header 'compartment'")
+    zone_column = find_column(table, ZONE_ID_HEADINGS, "a header 'zone'")
+    if zone_column == compartment_column:
+        zone_column = None  # "state" fits both, and here means the compartment
+
+    days = time.days
+    if zone_column is not None:
+        days = _drop_totals_of_zones(table, zone_column, zones, days)
+
+    if compartment_column is None:
+        cells = read_wide_cells(table, {time.column, run_column, zone_column}, zones, compartments)
+    else:
+        cells = read_long_cells(table, compartment_column, zones, compartments)
+    if zone_column is not None:
+        zone_of_row = np.array([zones.ids.index(name, table.name) for name in table.text(zone_column)])
+        cells = replace(cells, zone=zone_of_row[cells.row])
+
+    return _assemble(table, cells, _run_of_each_row(table, run_column), days, zones, compartments)
+
+
+def _assume_header(table: Table, time_column: int, compartments: Sequence[str]) -> None:
+    """Take the columns for the time and the compartments in the model's order, as a solver prints them."""
+    header = list(compartments)
+    header.insert(time_column, "time")
+    if table.width != len(header):
+        raise InputError(f"{table.name} has no header. Add one: time, then {listing(compartments)}.")
+    table.header = header
+    table.notes.append(f"without a header, its columns were taken as {', '.join(header)}")
+
+
+def _drop_totals_of_zones(table: Table, zone_column: int, zones: Zones, days: np.ndarray) -> np.ndarray:
+    """Leave out the rows that add up the zones, and return the `days` of the rows that stay."""
+    day_of_line = dict(zip(table.lines, days, strict=True))
+    drop_totals(table, [zone_column], zones.names)
+    return np.array([day_of_line[line] for line in table.lines])
+
+
+def _run_of_each_row(table: Table, run_column: int | None) -> np.ndarray:
+    """Runs are numbered from 0 in the order in which they first appear, whatever the table calls them."""
+    if run_column is None:
+        return np.zeros(len(table.rows), dtype=np.int64)
+    labels = table.text(run_column)
+    number_of = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+    return np.array([number_of[label] for label in labels])
+
+
+def _assemble(
+    table: Table,
+    cells: TrajectoryCells,
+    run_of_row: np.ndarray,
+    days: np.ndarray,
+    zones: Zones,
+    compartments: Sequence[str],
+) -> Trajectories:
+    """Put each value in its slot of an array by run, time, zone and compartment."""
+    is_of_one_zone = cells.zone != ALL_ZONES
+    by_zone = bool(is_of_one_zone.any())
+    if by_zone:
+        cells = _select(cells, is_of_one_zone)  # sums over zones add nothing to their parts
+        zone_count = len(zones)
+    else:
+        cells = replace(cells, zone=np.zeros_like(cells.zone))
+        zone_count = 1
+
+    times, time_of_row = np.unique(days, return_inverse=True)
+    run_count = int(run_of_row.max()) + 1
+    shape = (run_count, len(times), zone_count, len(compartments))
+    # Runs that each have times of their own, as Gillespie's events do, make this far larger than the table.
+    require_memory(_BYTES_PER_SLOT * np.prod(shape, dtype=float), table.name, "Record every run at the same times.")
+
+    position = (run_of_row[cells.row], time_of_row[cells.row], cells.zone, cells.compartment)
+    slots = np.ravel_multi_index(position, shape)
+    _refuse_repeats(table, slots, cells.row)
+    people = np.full(shape, np.nan)
+    people.flat[slots] = cells.people
+
+    holes = _holes(people)
+    if holes.any():
+        _, time, zone, compartment = np.argwhere(holes)[0]
+        lacking = f"{quoted(compartments[compartment])} at time {times[time]:g}"
+        if by_zone:
+            lacking += f" in {quoted(zones.names[zone])}"
+        raise InputError(f"{table.name} lacks {lacking}. Give every run and zone at the same times.")
+
+    has_all_zones = zone_count == len(zones)  # true also of the sum over a single zone
+    return Trajectories(times, people, has_all_zones, table.name, table.notices())
+
+
+def _select(cells: TrajectoryCells, wanted: np.ndarray) -> TrajectoryCells:
+    return TrajectoryCells(cells.people[wanted], cells.row[wanted], cells.compartment[wanted], cells.zone[wanted])
+
+
+def _refuse_repeats(table: Table, slots: np.ndarray, rows: np.ndarray) -> None:
+    """Refuse two values for one slot. The error names the last such row, which is surely a repeat."""
+    values_by_slot = np.bincount(slots)
+    rows_sharing_a_slot = rows[values_by_slot[slots] > 1]
+    if len(rows_sharing_a_slot):
+        last_row = rows_sharing_a_slot.max()
+        raise table.fault(last_row, "this time is given twice. Add a `run` or `zone` column to tell the rows apart.")
+
+
+def _holes(people: np.ndarray) -> np.ndarray:
+    """Where a compartment that the table gives elsewhere has no value."""
+    is_empty = np.isnan(people)
+    runs_times_and_zones = (0, 1, 2)
+    is_never_given = is_empty.all(axis=runs_times_and_zones)
+    return is_empty & ~is_never_given
