@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from zonemodel.errors import choice
 
+HOURS_A_DAY = 24
+
 
 @dataclass(frozen=True)
 class MobilityKind:
@@ -29,10 +31,18 @@ class MobilityKind:
     migrates: bool = False
     only_infected_travel: bool = False
 
+    @property
+    def weights_are_shares(self) -> bool:
+        """Whether a weight is a share, of residents or of their time, so that a zone's add up to 1 at most.
+
+        Otherwise it is a rate, which has no such bound.
+        """
+        return self.commutes or self.shares_time
+
     def weight_of_daily_trip(self, hours_away: float) -> float:
         """The weight of an edge if everyone in its origin makes the trip once a day."""
         if self.shares_time:
-            return hours_away / 24
+            return hours_away / HOURS_A_DAY
         return 1.0
 
 

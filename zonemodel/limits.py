@@ -1,26 +1,37 @@
-"""Sizes past which input is refused at once. docs/scenario.md lists them."""
+"""Sizes past which input is refused at once. docs/scenario.md lists them.
+
+Unless a reason is given, a limit is a rule of thumb: far above real use, yet low enough that a mistake in the input
+ends in a message and not in a machine that hangs.
+"""
 
 import psutil
 
 from zonemodel.errors import InputError
 
-FILE_BYTES = 200_000_000
+FILE_BYTES = 200_000_000  # after unpacking; a table is read whole, and takes several times its size in memory
 ZONES = 100_000
 PEOPLE = 10**14  # doubles hold whole numbers exactly up to 9e15
+
+# Each transition becomes generated source, which has to be compiled.
 COMPARTMENTS = 100
 TRANSITIONS = 300
-EXPRESSION_LENGTH = 2_000
-EXPRESSION_DEPTH = 50
-EXPRESSION_NODES = 20_000
-ERLANG_STAGES = 30
+ERLANG_STAGES = 30  # each stage is one more compartment
+
+EXPRESSION_LENGTH = 2_000  # characters
+EXPRESSION_DEPTH = 50  # trees are walked by recursion, which Python limits
+EXPRESSION_NODES = 20_000  # with definitions written out: a chain of them can double the size at each link
+
 TIME_POINTS = 2_000_000
 RUNS = 100_000_000
 
+# What callers say they need is an estimate, so a fifth is left for temporary arrays and for other programs.
+_USABLE_SHARE_OF_MEMORY = 0.8
+
 
 def require_memory(needed: float, what: str, remedy: str) -> None:
-    """Refuse work that would need more memory than this machine has free."""
+    """Refuse work that would need more bytes of memory than this machine has free."""
     free = psutil.virtual_memory().available
-    if needed > 0.8 * free:
+    if needed > _USABLE_SHARE_OF_MEMORY * free:
         raise InputError(
             f"{what} needs about {needed / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB is free. {remedy}"
         )

@@ -5,27 +5,44 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from zonemodel.errors import choice
-from zonemodel.kinds import MobilityKind, kind_named
-from zonemodel.zones import round_within
+from zonemodel.kinds import MIGRATION, MobilityKind, kind_named
 
 KINDS = ("commuting", "residence", "visits", "migration")  # SHIM
 TIME_SHARING = ("residence", "visits")  # SHIM
 
+WORKING_HOURS = (8.0, 17.0)  # when commuters leave and return, unless the scenario says otherwise
+
+
+def _no_zones() -> np.ndarray:
+    return np.zeros(0, dtype=np.int64)
+
 
 @dataclass(frozen=True, eq=False)
 class Mobility:
-    """Edges, sorted by origin, and what their weights mean.
+    """Edges between zones, and what their weights mean. Its length is the number of edges, by default none.
 
-    A weight is a share of residents under `commuting`, a share of time under `residence` and `visits`, and a rate
-    per person under `migration`. Where `leaving` names a parameter, its value at the origin multiplies the weight.
+    Attributes
+    ----------
+    kind
+        The name of the kind. `travel` says what it means.
+    origin, destination
+        The zones' indices, by edge. Edges are sorted by origin, and none leads from a zone to itself.
+    weight
+        By edge: a share of residents under `commuting`, a share of time under `residence` and `visits`, and a rate per
+        person under `migration`.
+    hours
+        The hour of leaving home and the hour of returning.
+    factor
+        What scales the travel of a compartment, by its name: a number, or the name of a parameter of the origin.
+    leaving
+        The name of a parameter whose value at the origin multiplies the weight, if there is one.
     """
 
-    kind: str = "migration"
-    origin: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    destination: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    kind: str = MIGRATION.name
+    origin: np.ndarray = field(default_factory=_no_zones)
+    destination: np.ndarray = field(default_factory=_no_zones)
     weight: np.ndarray = field(default_factory=lambda: np.zeros(0))
-    hours: tuple[float, float] = (8.0, 17.0)
+    hours: tuple[float, float] = WORKING_HOURS
     factor: Mapping[str, float | str] = field(default_factory=dict)
     leaving: str | None = None
 
@@ -38,37 +55,19 @@ class Mobility:
         return kind_named(self.kind)
 
     def weights(self, parameters: Mapping[str, np.ndarray]) -> np.ndarray:
-        return self.weight * parameters[self.leaving][self.origin] if self.leaving else self.weight
+        """The weight of each edge with `leaving` multiplied in, given the parameters by zone."""
+        if not self.leaving:
+            return self.weight
+        return self.weight * parameters[self.leaving][self.origin]
 
     def per_traveller(self, kind: str | None = None) -> float:
-        """The weight that results when everyone in the origin makes the trip once a day."""
-        return (self.hours[1] - self.hours[0]) / 24 if (kind or self.kind) in TIME_SHARING else 1.0
+        """The weight that results when everyone in the origin makes the trip once a day, under this or another kind."""
+        travel = kind_named(kind) if kind else self.travel
+        leave, come_back = self.hours
+        return travel.weight_of_daily_trip(come_back - leave)
 
     def as_kind(self, kind: str) -> "Mobility":
         """The same flows of people, read as another kind."""
-        ratio = self.per_traveller(choice(kind, KINDS, "mobility kind")) / self.per_traveller()
+        other = kind_named(kind)
+        ratio = self.per_traveller(other.name) / self.per_traveller()
         return replace(self, kind=kind, weight=self.weight * ratio)
-
-
-@dataclass(frozen=True, eq=False)
-class Groups:
-    """People by home and workplace: first those who stay in each zone, then one group for each edge."""
-
-    home: np.ndarray
-    work: np.ndarray
-    size: np.ndarray
-
-    def birth_shares(self, place: np.ndarray, zones: int) -> np.ndarray:
-        """Each group's share of the births in `place`, where it is due. With none due, the stayers take them."""
-        weight = self.size.astype(float)
-        weight[:zones] += np.bincount(place, weight, zones) == 0
-        return weight / np.bincount(place, weight, zones)[place]
-
-
-def commuter_groups(population: np.ndarray, origin: np.ndarray, destination: np.ndarray, share: np.ndarray) -> Groups:
-    """Whole groups from each edge's share of its origin's residents."""
-    stay = np.arange(len(population))
-    home = np.concatenate([stay, origin])
-    staying = np.maximum(1 - np.bincount(origin, share, len(stay)), 0)
-    size = round_within(np.concatenate([staying, share]) * population[home], home, population)
-    return Groups(home, np.concatenate([stay, destination]), size)

@@ -10,11 +10,26 @@ import numpy as np
 
 from zonemodel import limits
 from zonemodel.errors import InputError, listing, nearest, quoted
+from zonemodel.rounding import largest_remainder  # noqa: F401  # SHIM
+
+NOT_FOUND = -1  # in place of a zone's index
 
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """Ids, residents and, where known, (lon, lat) and names for display."""
+    """The places where people live. Every array by zone has their order.
+
+    Attributes
+    ----------
+    names
+        Their ids, which are always text.
+    population
+        The residents of each at the start.
+    coordinates
+        A row of (lon, lat) for each, where known.
+    labels
+        Names for display, where the ids are codes.
+    """
 
     names: tuple[str, ...]
     population: np.ndarray
@@ -24,7 +39,8 @@ class Zones:
     def __post_init__(self) -> None:
         if not 0 < len(self.names) <= limits.ZONES:
             raise InputError(f"zones: there are {len(self.names):,}; give 1 to {limits.ZONES:,}.")
-        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+        repeated = [name for name, count in Counter(self.names).items() if count > 1]
+        if repeated:
             raise InputError(f"zones: {listing(repeated)} is listed more than once. Give each zone one row.")
         if self.population.sum(dtype=float) > limits.PEOPLE:
             raise InputError(f"zones: more than {limits.PEOPLE:.0e} people cannot be counted exactly. Check the units.")
@@ -34,51 +50,56 @@ class Zones:
 
     @cached_property
     def ids(self) -> "ZoneIds":
+        """The way from an id to a zone's index."""
         return ZoneIds(self.names)
 
     def label(self, zone: int) -> str:
-        return (self.labels[zone] if self.labels else "") or self.names[zone]
+        """What to call the zone of this index: its label, or else its id."""
+        if self.labels and self.labels[zone]:
+            return self.labels[zone]
+        return self.names[zone]
 
 
 class ZoneIds:
-    """Finds a zone by its id, or by an id that lost its leading zeros or its case, if only one zone fits."""
+    """Finds a zone by its id, or by an id that lost its leading zeros or its case, if only one zone fits.
+
+    Attributes
+    ----------
+    exact
+        Each zone's index by its id, in the zones' order.
+    loose
+        The same by what is left of an id after a spreadsheet has had it. `NOT_FOUND` where two zones fit.
+    """
 
     def __init__(self, names: Sequence[str]) -> None:
         self.exact = {name: index for index, name in enumerate(names)}
         self.loose: dict[str, int] = {}
         for index, name in enumerate(names):
-            key = self._loosen(name)
-            self.loose[key] = -1 if key in self.loose else index
-
-    @staticmethod
-    def _loosen(name: str) -> str:
-        digits = name.removesuffix(".0")
-        return digits.lstrip("0") if digits.isdigit() else unicodedata.normalize("NFKC", name).casefold() or " "
+            key = _loosened(name)
+            if key in self.loose:
+                self.loose[key] = NOT_FOUND
+            else:
+                self.loose[key] = index
 
     def find(self, name: str) -> int:
-        """The zone's index, or -1."""
-        return self.exact[name] if name in self.exact else self.loose.get(self._loosen(name), -1)
+        """The zone's index, or `NOT_FOUND`."""
+        if name in self.exact:
+            return self.exact[name]
+        return self.loose.get(_loosened(name), NOT_FOUND)
 
     def index(self, name: str, where: str) -> int:
+        """The zone's index, or an error about `where`, the key or file that names it."""
         found = self.find(name)
-        if found < 0:
+        if found == NOT_FOUND:
             raise InputError(f"{where}: there is no zone {quoted(name)}. {nearest(name, self.exact)}")
         return found
 
 
-def largest_remainder(amounts: np.ndarray, whole: int) -> np.ndarray:
-    """Whole numbers in proportion to `amounts` that add up to `whole`."""
-    if whole == 0:
-        return np.zeros(len(amounts), dtype=np.int64)
-    exact = amounts * (whole / amounts.sum(dtype=float))
-    return round_within(exact, np.zeros(len(amounts), dtype=np.int64), np.array([whole]))
-
-
-def round_within(exact: np.ndarray, group: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """Round by largest remainder, so that each group of entries adds up to its total."""
-    counts = np.floor(exact).astype(np.int64)
-    missing = totals - np.bincount(group, counts, len(totals)).astype(np.int64)
-    order = np.lexsort((counts - exact, group))
-    rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
-    counts[order] += rank < missing[group[order]]
-    return counts
+def _loosened(name: str) -> str:
+    """One spelling for "01001", "1001" and "1001.0", and one for "Zürich" and "ZÜRICH"."""
+    digits = name.removesuffix(".0")
+    if digits.isdigit():
+        return digits.lstrip("0")
+    if not name:
+        return " "  # the id "0" has become "", and an empty cell must not match it
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -1,48 +1,38 @@
-"""The keys of a scenario and their types. What the values mean together is checked in `building`."""
+"""The keys of a scenario and their types, one class for each table. docs/scenario.md says what they mean.
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar
+A key typed `Any` takes several forms, such as a number, a list by zone, a path or a DataFrame. Its builder checks it,
+since pydantic words the faults of a union badly.
+"""
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
 
 from zonemodel import limits
-from zonemodel.errors import InputError, nearest, quoted
+from zonemodel.keys import Column as Column  # noqa  # SHIM
+from zonemodel.keys import Id, Keys, Number, Positive, Whole
+from zonemodel.keys import validate as validate  # noqa  # SHIM
+from zonemodel.kinds import KINDS
+from zonemodel.mobility import WORKING_HOURS
+from zonemodel.tables.reading import FlowColumns, Reading, ZoneColumns
+from zonemodel.tables.reading import SeriesReading as SeriesReading  # noqa  # SHIM
 
-FORMAT = 1
+FORMAT = 1  # the newest format of scenario that this version reads, and the one that it writes
 
+NotNegative = Annotated[Number, Field(ge=0)]
+# The variance of infectiousness is 1 / dispersion. The bound is a rule of thumb: near 0, hardly anybody transmits.
+Dispersion = Annotated[Number, Field(ge=0.01)]
+Seed = Annotated[Whole, Field(lt=2**63)]  # a saved result holds it as a signed 64-bit integer
 
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("give a number")
-    return value
-
-
-def _id(value: Any) -> Any:
-    return str(value) if isinstance(value, int) else value
-
-
-Number = Annotated[float, BeforeValidator(_not_a_flag), Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-Whole = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0)]
-Id = Annotated[str, BeforeValidator(_id)]
-Column = str | int
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping):
-            raise ValueError(f"give a table with keys from {', '.join(cls.model_fields)}")
-        for key in data:
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {quoted(key)}. {nearest(str(key), cls.model_fields)}")
-        return data
+if TYPE_CHECKING:
+    KindName = str  # a type checker cannot read a Literal that is computed
+else:
+    KindName = Literal[tuple(KINDS)]
 
 
-class ModelTable(Table):
+class ModelTable(Keys):
+    """`[model]`, unless it is the name of a preset."""
+
     compartments: list[str]
     infected: list[str]
     transitions: list[str]
@@ -50,29 +40,9 @@ class ModelTable(Table):
     people: list[str] | None = None
 
 
-class Reading(Table):
-    """Settles what a table file leaves ambiguous."""
-
-    decimal: Literal[".", ","] | None = None
-    delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-
-class SeriesReading(Reading):
-    dates: Literal["dmy", "mdy"] | None = None
-    time: Column | None = None
-
-
-class ZoneColumns(Table):
-    zone: Column | None = None
-    population: Any = None
-    lon: Column | None = None
-    lat: Column | None = None
-    label: Column | None = None
-
-
 class ZonesTable(Reading):
+    """`[zones]`: written out, or a `file` with its `columns`."""
+
     names: list[Id] | None = None
     population: Any = None
     lon: Any = None
@@ -82,67 +52,79 @@ class ZonesTable(Reading):
     columns: ZoneColumns | None = None
 
 
-class FlowColumns(Table):
-    origin: Column | None = None
-    destination: Column | None = None
-    flow: Column | None = None
-
-
 class MobilityTable(Reading):
-    kind: Literal["commuting", "residence", "visits", "migration"]
+    """`[mobility]`."""
+
+    kind: KindName
+    # Where the edges come from: exactly one of these four. The last two need `leaving`.
     flows: Any = None
     matrix: Any = None
     shares: Any = None
     generate: Literal["radiation", "gravity"] | None = None
     leaving: Any = None
+    # How to read a matrix.
     columns: FlowColumns | None = None
     transpose: bool | None = None
     normalize: bool = False
     outside: Literal["drop"] | None = None
-    hours: tuple[Number, Number] = (8.0, 17.0)
+    # When people travel, and who.
+    hours: tuple[Number, Number] = WORKING_HOURS
     factor: dict[str, Any] = {}
+    # For `generate`.
     distance: Literal["great-circle", "planar", "graph"] = "great-circle"
     links: Any = None
-    exponent: Positive = 2.0
-    destinations: Annotated[Whole, Field(ge=1)] = 100
+    exponent: Positive = 2.0  # as in Newton's law, which gives the gravity model its name
+    destinations: Annotated[Whole, Field(ge=1)] = 100  # so that edges grow with the zones, not with their square
 
 
-class RunTable(Table):
+class RunTable(Keys):
+    """`[run]`."""
+
     days: Positive
     every: Positive = 1.0
     runs: Annotated[Whole, Field(ge=1, le=limits.RUNS)] | None = None
-    seed: Annotated[Whole, Field(lt=2**63)] | None = None
+    seed: Seed | None = None
     time_step: Positive | None = None
 
 
-class ChangeTable(Table):
-    day: Annotated[Number, Field(ge=0)]
+class ChangeTable(Keys):
+    """One of `[[changes]]`."""
+
+    day: NotNegative
     until: Positive | None = None
     zones: list[Id] | None = None
     edges: list[tuple[Id, Id]] | None = None
     set: dict[str, Number] = {}
-    scale: dict[str, Annotated[Number, Field(ge=0)]] = {}
+    scale: dict[str, NotNegative] = {}
 
 
-class DurationTable(Table):
+class DurationTable(Keys):
+    """One compartment's entry in `[durations]`."""
+
     distribution: Literal["gamma", "erlang", "lognormal", "fixed"]
     shape: Positive | None = None
     cv: Positive | None = None
 
 
-class InfectiousnessTable(Table):
-    dispersion: Annotated[Number, Field(ge=0.01)]
+class InfectiousnessTable(Keys):
+    """`[infectiousness]`."""
+
+    dispersion: Dispersion
 
 
-class AuditTable(Table):
+class AuditTable(Keys):
+    """`[audit]`."""
+
     durations: dict[str, DurationTable] = {}
-    dispersion: Annotated[Number, Field(ge=0.01)] | None = None
+    dispersion: Dispersion | None = None
     lifespan: Positive | None = None
     mosquitoes: Positive | None = None
     time_step: Positive | None = None
 
 
-class ScenarioTable(Table):
+class ScenarioTable(Keys):
+    """A whole scenario."""
+
     format: Whole = FORMAT
     title: str = ""
     model: Any
@@ -156,22 +138,3 @@ class ScenarioTable(Table):
     infectiousness: InfectiousnessTable | None = None
     audit: AuditTable | None = None
     resized: Positive = 1.0
-
-
-T = TypeVar("T", bound=Table)
-
-
-def validate(table: type[T], data: Any, where: str = "") -> T:
-    """`data` as `table`, or an InputError about its first fault."""
-    try:
-        return table.model_validate(data)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"]]
-        key = (where + "".join(steps)).lstrip(".")
-        if fault["type"] == "missing":
-            raise InputError(f"{key} is missing. Add it; `epicross init` writes a scenario with every part.") from None
-        message = fault["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
-        if fault["type"] != "value_error":
-            message += f", not {quoted(fault['input'])}"
-        raise InputError((f"{key}: " if key else "") + message + ("" if message[-1] in ".?" else ".")) from None

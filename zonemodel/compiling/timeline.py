@@ -1,24 +1,39 @@
 """The run cut into segments, within each of which nobody commutes and no parameter changes."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from zonemodel import limits
+from zonemodel.compiling.system import System
 from zonemodel.errors import InputError
+from zonemodel.kinds import HOURS_A_DAY
+from zonemodel.scenario_parts import ScenarioParts
 
-if TYPE_CHECKING:
-    from zonemodel.compiling.system import System
-    from zonemodel.scenario import Scenario
+NO_OUTPUT = -1  # in place of the index of an output time
 
-SEASON_STEP = 0.25  # with rates that depend on t, no segment is longer than this
+# With rates that depend on t, no segment is longer than this many days. A rule of thumb: a bound on a rate is tighter
+# over a shorter segment, but every segment costs a stop.
+SEASON_STEP = 0.25
+# Times are rounded to this many decimals, so that 3 * 0.1 and 0.3 make one cut and not two.
 _DIGITS = 10
 
 
 class Timeline(NamedTuple):
-    """By segment. `turn` marks those that begin with a journey: to work if `away`, else home.
+    """Arrays by segment. It is a named tuple because compiled kernels can take one.
 
-    `output` is the index of the output time at the segment's end, or -1.
+    Attributes
+    ----------
+    start, end
+        In days. Each segment starts where the one before ends.
+    epoch
+        The index of the system's epoch that holds.
+    away
+        Whether it lies within working hours.
+    turn
+        Whether it begins with a journey: to work if `away`, else home.
+    output
+        The index of the output time at its end, or `NO_OUTPUT`.
     """
 
     start: np.ndarray
@@ -30,29 +45,64 @@ class Timeline(NamedTuple):
 
 
 def multiples(step: float, days: float, offset: float = 0.0) -> np.ndarray:
+    """The times `offset`, `offset + step` and so on, up to and including `days`."""
     if days / step > limits.TIME_POINTS:
         raise InputError(f"run.days: {days:g} days make more than {limits.TIME_POINTS:,} steps here. Shorten the run.")
     times = np.round(offset + step * np.arange(days / step + 1), _DIGITS)
     return times[times <= round(days, _DIGITS)]
 
 
-def output_times(scenario: "Scenario") -> np.ndarray:
+def output_times(scenario: ScenarioParts) -> np.ndarray:
     """0, `every`, twice `every` and so on, and the last day."""
-    return np.union1d(multiples(scenario.every, scenario.days), [np.round(scenario.days, _DIGITS)])
+    last_day = np.round(scenario.days, _DIGITS)
+    return np.union1d(multiples(scenario.every, scenario.days), [last_day])
 
 
-def build_timeline(system: "System", *extra: np.ndarray, outputs: np.ndarray | None = None) -> Timeline:
-    """`extra` are more times to cut at. `outputs`, which must begin with 0, replaces the scenario's output times."""
+def build_timeline(system: System, *extra: np.ndarray, outputs: np.ndarray | None = None) -> Timeline:
+    """Cut the run at every output time, change and journey.
+
+    Parameters
+    ----------
+    system
+        What is to be run.
+    *extra
+        More times to cut at.
+    outputs
+        Rising times that replace the scenario's output times. They must begin with 0, and the run ends at the last.
+    """
     outputs = output_times(system.scenario) if outputs is None else np.round(outputs, _DIGITS)
-    days, starts = float(outputs[-1]), np.round([epoch.start for epoch in system.epochs], _DIGITS)
-    mornings = evenings = np.zeros(0)
-    if system.kind == "commuting":
-        mornings, evenings = (multiples(1, days, hour / 24) for hour in system.scenario.mobility.hours)
-    seasons = multiples(SEASON_STEP, days) if system.model.timed else np.zeros(0)
-    cuts = np.unique(np.concatenate([outputs, starts, mornings, evenings, seasons, *extra]))
+    days = float(outputs[-1])
+    epoch_starts = np.round([epoch.start for epoch in system.epochs], _DIGITS)
+    mornings, evenings = _journeys(system, days)
+
+    times = [outputs, epoch_starts, mornings, evenings, *extra]
+    if system.model.timed:
+        times.append(multiples(SEASON_STEP, days))
+    cuts = np.unique(np.concatenate(times))
     cuts = cuts[cuts <= days]
-    start, end = cuts[:-1], cuts[1:]
-    away = np.searchsorted(mornings, start, "right") > np.searchsorted(evenings, start, "right")
-    turn = np.isin(start, mornings) | np.isin(start, evenings)
-    output = np.where(np.isin(end, outputs), np.searchsorted(outputs, end), -1)
-    return Timeline(start, end, np.searchsorted(starts, start, "right") - 1, away, turn, output)
+    start = cuts[:-1]
+    end = cuts[1:]
+
+    return Timeline(
+        start=start,
+        end=end,
+        epoch=_how_many_by(start, epoch_starts) - 1,
+        away=_how_many_by(start, mornings) > _how_many_by(start, evenings),
+        turn=np.isin(start, mornings) | np.isin(start, evenings),
+        output=np.where(np.isin(end, outputs), np.searchsorted(outputs, end), NO_OUTPUT),
+    )
+
+
+def _journeys(system: System, days: float) -> tuple[np.ndarray, np.ndarray]:
+    """The times at which commuters leave home, and those at which they return."""
+    if not system.travel.commutes:
+        return np.zeros(0), np.zeros(0)
+    leave, come_back = system.scenario.mobility.hours
+    mornings = multiples(1, days, offset=leave / HOURS_A_DAY)
+    evenings = multiples(1, days, offset=come_back / HOURS_A_DAY)
+    return mornings, evenings
+
+
+def _how_many_by(times: np.ndarray, events: np.ndarray) -> np.ndarray:
+    """For each time, how many of the sorted `events` have happened, counting one at that very time."""
+    return np.searchsorted(events, times, "right")

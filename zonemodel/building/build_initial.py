@@ -1,0 +1,46 @@
+"""`[initial]`: who is in which compartment on day 0."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from zonemodel.building.build_model import compartment_index
+from zonemodel.building.values import by_zone, whole_people
+from zonemodel.errors import InputError, quoted
+from zonemodel.model import Model
+from zonemodel.zones import Zones
+
+
+def build_initial(written: Mapping[str, object], model: Model, zones: Zones) -> np.ndarray:
+    """Counts by zone and compartment. The first compartment takes the residents that the others leave."""
+    counts = np.zeros((len(zones), len(model.compartments)), dtype=np.int64)
+    for name, value in written.items():
+        compartment = compartment_index(name, model.compartments, "initial")
+        key = f"initial.{name}"
+        counts[:, compartment] = whole_people(by_zone(value, zones.ids, key, default=0), zones.ids, key)
+
+    placed = counts[:, 1:].sum(axis=1)
+    rest = zones.population - placed
+    if (rest < 0).any():
+        zone = int(rest.argmin())
+        raise InputError(
+            f"initial: zone {quoted(zones.names[zone])} gets {placed[zone]:,} people but has "
+            f"{zones.population[zone]:,} residents. Lower the counts or raise its population."
+        )
+
+    first = model.compartments[0]
+    if first in written:
+        _check_is_the_rest(first, counts[:, 0], rest, zones)
+    counts[:, 0] = rest
+    return counts
+
+
+def _check_is_the_rest(name: str, given: np.ndarray, rest: np.ndarray, zones: Zones) -> None:
+    """The first compartment may be written too, but only to confirm what it gets anyway."""
+    differs = given != rest
+    if differs.any():
+        zone = int(differs.argmax())
+        raise InputError(
+            f"initial.{name} is {given[zone]:,} in zone {quoted(zones.names[zone])}, but the first compartment "
+            f"takes the rest of the population, {rest[zone]:,}. Remove it, or change the population."
+        )

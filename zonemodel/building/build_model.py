@@ -1,0 +1,126 @@
+"""`model`: the name of a preset, or a table of compartments and transitions."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from zonemodel import limits
+from zonemodel.errors import InputError, choice, quoted
+from zonemodel.language.expression import Node
+from zonemodel.language.folding import fold
+from zonemodel.language.parsing import NAME, parse
+from zonemodel.language.resolving import Resolver
+from zonemodel.model import NOBODY, Model, Transition
+from zonemodel.presets import PRESETS
+
+_TRANSITION = re.compile(r"(?P<source>[^:]*?)(?:->|\N{RIGHTWARDS ARROW})(?P<target>[^:]*):(?P<rate>.*)", re.DOTALL)
+
+
+def build_model(written: str | Mapping[str, Any], parameters: Collection[str]) -> Model:
+    """The model of a preset's name or a `[model]` table, given the names of the scenario's parameters."""
+    if isinstance(written, str):
+        preset = choice(written, PRESETS, "model")
+        return _model(PRESETS[preset], parameters, preset)
+    return _model(written, parameters, preset=None)
+
+
+def compartment_index(name: str, compartments: Sequence[str], key: str) -> int:
+    """The index of a compartment that the scenario names under `key`."""
+    return compartments.index(choice(name, compartments, f"compartment in {key}"))
+
+
+def _model(table: Mapping[str, Any], parameters: Collection[str], preset: str | None) -> Model:
+    compartments = tuple(table["compartments"])
+    define = dict(table.get("define", {}))
+    _check_names(compartments, define, parameters)
+    if not 0 < len(table["transitions"]) <= limits.TRANSITIONS:
+        raise InputError(f"model.transitions: give 1 to {limits.TRANSITIONS} transitions, such as 'I -> R: gamma * I'.")
+    infected = _indices(table["infected"], compartments, "model.infected")
+
+    resolver = Resolver(compartments, define, parameters)
+    transitions = _transitions(table["transitions"], compartments, resolver)
+    used_by_rates = tuple(resolver.used_parameters)
+    for name in define:
+        resolver.resolve(Node("name", value=name))  # finds the faults of a definition that no rate uses
+
+    people = _indices(table.get("people", compartments), compartments, "model.people")
+    _check_people(people, infected)
+    return Model(
+        compartments=compartments,
+        infected=infected,
+        people=people,
+        transitions=transitions,
+        parameters=used_by_rates,
+        written=table,
+        preset=preset,
+    )
+
+
+def _check_names(compartments: Sequence[str], define: Collection[str], parameters: Collection[str]) -> None:
+    """Each name must be one that a rate can hold, and mean one thing."""
+    if not 0 < len(compartments) <= limits.COMPARTMENTS:
+        raise InputError(f"model.compartments: give 1 to {limits.COMPARTMENTS} names.")
+    names_by_role = {"compartment": compartments, "definition": define, "parameter": parameters}
+    role_of: dict[str, str] = {}
+    for role, names in names_by_role.items():
+        for name in names:
+            if not NAME.fullmatch(name):
+                raise InputError(f"{quoted(name)} cannot name a {role}. Use letters, digits and _, a letter first.")
+            if name in role_of:
+                raise InputError(f"{quoted(name)} names both a {role_of[name]} and a {role}. Rename one of them.")
+            role_of[name] = role
+
+
+def _indices(names: Iterable[str], compartments: Sequence[str], key: str) -> tuple[int, ...]:
+    """The named compartments, each once and in the model's order."""
+    found = {compartment_index(name, compartments, key) for name in names}
+    return tuple(sorted(found))
+
+
+def _check_people(people: Collection[int], infected: Collection[int]) -> None:
+    """Outcomes need an infected compartment of people or, in a model with no infection, any people at all."""
+    counted = set(people)
+    if infected:
+        counted &= set(infected)
+    if not counted:
+        raise InputError("model.people has none of the infected compartments, so there is nothing to count. Add them.")
+
+
+def _transitions(texts: Iterable[str], compartments: Sequence[str], resolver: Resolver) -> tuple[Transition, ...]:
+    transitions: list[Transition] = []
+    for text in texts:
+        try:
+            transitions.append(_transition(text, compartments, resolver, earlier=transitions))
+        except InputError as error:
+            raise InputError(f"model, transition {quoted(text)}: {error}") from None
+    return tuple(transitions)
+
+
+def _transition(
+    text: str, compartments: Sequence[str], resolver: Resolver, earlier: Sequence[Transition]
+) -> Transition:
+    match = _TRANSITION.fullmatch(text)
+    if not match:
+        raise InputError("write it as 'source -> target: rate', leaving out a birth's source or a death's target.")
+    source_name = match["source"].strip()
+    target_name = match["target"].strip()
+    source = _end(source_name, compartments)
+    target = _end(target_name, compartments)
+    if source == target:
+        raise InputError("its source and target are the same, so it changes nothing. Correct or remove it.")
+
+    label = f"{source_name} -> {target_name}".strip()
+    repeats = sum(step.source == source and step.target == target for step in earlier)
+    if repeats:
+        label += f" ({repeats + 1})"  # results are indexed by label
+
+    resolved = resolver.resolve(parse(match["rate"]))
+    rate = fold(resolved)  # again, as pi and the definitions bring new constants
+    return Transition(source, target, rate, label, text)
+
+
+def _end(name: str, compartments: Sequence[str]) -> int:
+    """The compartment at one end of a transition. A birth or a death leaves one end blank."""
+    if not name:
+        return NOBODY
+    return compartments.index(choice(name, compartments, "compartment"))

@@ -1,0 +1,101 @@
+"""Every part of a scenario, from its written form."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from zonemodel.building.build_alternatives import build_alternatives
+from zonemodel.building.build_changes import build_changes
+from zonemodel.building.build_durations import build_durations
+from zonemodel.building.build_initial import build_initial
+from zonemodel.building.build_mobility import build_mobility
+from zonemodel.building.build_model import build_model
+from zonemodel.building.build_parameters import build_parameters
+from zonemodel.building.build_zones import build_zones
+from zonemodel.building.graphs import plain_geography
+from zonemodel.building.schema import FORMAT, InfectiousnessTable, ModelTable, ScenarioTable
+from zonemodel.building.sources import Sources
+from zonemodel.changes import MOBILITY
+from zonemodel.errors import InputError, listing, quoted
+from zonemodel.keys import validate
+from zonemodel.model import Model
+from zonemodel.scenario_parts import ScenarioParts, used_parameters
+
+
+def build_parts(written: Mapping[str, Any], folder: Path) -> ScenarioParts:
+    """The parts of the scenario with these tables, or an error about its first fault. Paths start at `folder`."""
+    _refuse_newer_format(written)
+    table = validate(ScenarioTable, plain_geography(written))
+    if MOBILITY in table.parameters:
+        raise InputError(f"parameters.{MOBILITY}: that name stands for all travel in `changes`. Rename the parameter.")
+
+    sources = Sources(folder)
+    model = build_model(_checked_model(table.model), table.parameters)
+    zones, zones_file = build_zones(table.zones, table.mobility, sources)
+    parameters = build_parameters(table.parameters, zones, zones_file)
+    mobility = build_mobility(table.mobility, zones, model.compartments, parameters, sources)
+    dispersion = _dispersion(table.infectiousness, model)
+    used = used_parameters(model, mobility)
+
+    return ScenarioParts(
+        title=table.title,
+        model=model,
+        parameters=parameters,
+        zones=zones,
+        mobility=mobility,
+        initial=build_initial(table.initial, model, zones),
+        days=table.run.days,
+        every=table.run.every,
+        runs=table.run.runs,
+        seed=table.run.seed,
+        time_step=table.run.time_step,
+        changes=build_changes(table.changes, used, zones, mobility),
+        durations=build_durations(table.durations, model, "durations"),
+        dispersion=dispersion,
+        alternatives=build_alternatives(table.audit, model),
+        resized=table.resized,
+        notices=(*sources.notices(), *_notice_unused(parameters, used), *_notice_vectors(model)),
+    )
+
+
+def _refuse_newer_format(written: Mapping[str, Any]) -> None:
+    """This comes before the schema, which would complain of a newer format's keys and hide the true cause."""
+    version = written.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"the scenario has format {version} and this epicross reads up to {FORMAT}. Upgrade.")
+
+
+def _checked_model(written: object) -> str | dict[str, Any]:
+    """The name of a preset, or a `[model]` table whose keys have the right types."""
+    if isinstance(written, str):
+        return written
+    return validate(ModelTable, written, "model").model_dump(exclude_none=True)
+
+
+def _dispersion(table: InfectiousnessTable | None, model: Model) -> float | None:
+    if table is None:
+        return None
+    if not model.infections:
+        raise InputError("infectiousness has no effect in a model without new infections. Remove it.")
+    return table.dispersion
+
+
+def _notice_unused(parameters: Collection[str], used: Collection[str]) -> list[str]:
+    unused = [name for name in parameters if name not in used]
+    if not unused:
+        return []
+    return [f"Nothing in the model or the mobility uses the parameter(s) {listing(unused)}."]
+
+
+def _notice_vectors(model: Model) -> list[str]:
+    """Infected compartments that the first one never exchanges anybody with may be another species."""
+    if "people" in model.written:
+        return []
+    apart = model.apart_from_first
+    if apart.isdisjoint(model.infected):
+        return []
+    names = [model.compartments[compartment] for compartment in sorted(apart)]
+    return [
+        f"Nobody passes between {quoted(model.compartments[0])} and {listing(names)}, and outcomes add them all up. "
+        "If some are not people, as mosquitoes are not, list those that are in model.people."
+    ]

@@ -1,0 +1,22 @@
+"""The check for engines and analyses that know only counts, and so need every stay to be made of exponential stages."""
+
+from zonemodel import limits
+from zonemodel.errors import InputError
+from zonemodel.scenario_parts import ScenarioParts
+
+
+def require_exponential(scenario: ScenarioParts, who: str, *, allow_dispersion: bool = False) -> None:
+    """Refuse the options that only individual agents can honour. `who` is what the message says cannot."""
+    options = []
+    for name, duration in scenario.durations.items():
+        if not duration.stages:
+            options.append(f"the {duration} duration of {name}")
+    if scenario.dispersion and not allow_dispersion:
+        options.append("individual infectiousness")
+    if scenario.time_step:
+        options.append("run.time_step")
+    if options:
+        raise InputError(
+            f"{who} cannot honour {' or '.join(options)}. Use the mesa engine, or remove the option. "
+            f"(Gamma durations with a whole shape up to {limits.ERLANG_STAGES} work everywhere.)"
+        )

@@ -1,0 +1,115 @@
+"""From the text of a rate to its tree. The text is never evaluated as Python.
+
+Python's parser settles brackets and precedence, but it sees only operators and placeholders (v0, v1, ...) for the
+numbers and names. So `lambda` and `None` are names like any other, and nothing but arithmetic can be written.
+"""
+
+import ast
+import re
+from collections.abc import Mapping
+
+from zonemodel import limits
+from zonemodel.errors import InputError, nearest, quoted
+from zonemodel.language.expression import Node, number, total
+from zonemodel.language.folding import FUNCTIONS, fold
+
+NAME = re.compile(r"[^\W\d]\w*")  # a letter of any alphabet or _, then digits too
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{NAME.pattern})|\S")
+_PUNCTUATION = "+-*/(),"
+_OPERATORS = {ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
+_OF_SEVERAL_ARGUMENTS = ("min", "max")
+_MOST_ARGUMENTS = 20  # each one nests the tree a level deeper
+_ALLOWED = "A rate may use numbers, names, + - * / ^ ( ) and " + ", ".join(FUNCTIONS) + "."
+
+Leaves = Mapping[str, Node]  # the number or name that each placeholder stands for
+
+
+def parse(text: str) -> Node:
+    """The tree of one expression, with its constants worked out and its names not yet resolved."""
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise InputError(f"the expression is longer than {limits.EXPRESSION_LENGTH:,} characters. Use `define`.")
+    python, leaves = _with_placeholders(text)
+    try:
+        syntax = ast.parse(python, mode="eval").body
+    except (SyntaxError, RecursionError, MemoryError):  # the last two are how Python's parser refuses deep nesting
+        raise InputError(
+            f"{quoted(text.strip())} is not a complete expression. Check its brackets, and write * between factors."
+        ) from None
+    return fold(_convert(syntax, leaves, depth=0))
+
+
+def _with_placeholders(text: str) -> tuple[str, Leaves]:
+    """The expression as Python source with a placeholder for each leaf, and those leaves."""
+    text = text.replace("**", "^")  # so that every operator is one character
+    text = text.replace("\N{MINUS SIGN}", "-")  # as pasted from a paper
+    leaves: dict[str, Node] = {}
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        token = match.group()
+        placeholder = f"v{len(leaves)}"
+        if match.lastgroup == "number":
+            leaves[placeholder] = number(float(token))
+            tokens.append(placeholder)
+        elif match.lastgroup == "name":
+            leaves[placeholder] = Node("name", value=token)
+            tokens.append(placeholder)
+        elif token == "^":
+            tokens.append("**")
+        elif token in _PUNCTUATION:
+            tokens.append(token)
+        else:
+            raise InputError(f"{quoted(token)} is not allowed. {_ALLOWED}")
+    return " ".join(tokens), leaves
+
+
+def _convert(syntax: ast.expr, leaves: Leaves, depth: int) -> Node:
+    """Our tree for Python's, of which only arithmetic is let through."""
+    if depth > limits.EXPRESSION_DEPTH:
+        raise InputError(f"the expression nests deeper than {limits.EXPRESSION_DEPTH} levels. Simplify it.")
+    if isinstance(syntax, ast.Name):
+        return leaves[syntax.id]
+    if isinstance(syntax, ast.UnaryOp):
+        operand = _convert(syntax.operand, leaves, depth + 1)
+        if isinstance(syntax.op, ast.USub):
+            return Node("neg", (operand,))
+        return operand
+    if isinstance(syntax, ast.BinOp) and type(syntax.op) in _OPERATORS:
+        left = _convert(syntax.left, leaves, depth + 1)
+        right = _convert(syntax.right, leaves, depth + 1)
+        return Node(_OPERATORS[type(syntax.op)], (left, right))
+    if isinstance(syntax, ast.BinOp):
+        return _convert_sum(syntax, leaves, depth)
+    if isinstance(syntax, ast.Call) and isinstance(syntax.func, ast.Name) and not syntax.keywords:
+        name = str(leaves[syntax.func.id].value)
+        return _convert_call(name, syntax.args, leaves, depth)
+    raise InputError(f"this is not arithmetic. {_ALLOWED}")
+
+
+def _convert_sum(syntax: ast.expr, leaves: Leaves, depth: int) -> Node:
+    """One flat sum for Python's ((a + b) - c) + d, so that many terms do not count as deep nesting."""
+    last_first = []
+    while isinstance(syntax, ast.BinOp) and isinstance(syntax.op, ast.Add | ast.Sub):
+        term = _convert(syntax.right, leaves, depth + 1)
+        if isinstance(syntax.op, ast.Sub):
+            term = Node("neg", (term,))
+        last_first.append(term)
+        syntax = syntax.left
+    first = _convert(syntax, leaves, depth + 1)
+    return total([first, *reversed(last_first)])
+
+
+def _convert_call(name: str, arguments: list[ast.expr], leaves: Leaves, depth: int) -> Node:
+    """A call of a function. min(a, b, c) becomes min(min(a, b), c), so that later steps meet only pairs."""
+    if name not in FUNCTIONS:
+        raise InputError(f"{quoted(name)} is not a function; for a product write *. {nearest(name, FUNCTIONS)}")
+    if name not in _OF_SEVERAL_ARGUMENTS:
+        if len(arguments) != 1:
+            raise InputError(f"{name} takes one argument.")
+        return Node(name, (_convert(arguments[0], leaves, depth + 1),))
+    if not 2 <= len(arguments) <= _MOST_ARGUMENTS:
+        raise InputError(f"{name} takes 2 to {_MOST_ARGUMENTS} arguments.")
+    result, *others = [_convert(argument, leaves, depth + 1) for argument in arguments]
+    for other in others:
+        result = Node(name, (result, other))
+    return result

@@ -1,0 +1,78 @@
+"""The keys of `with_values` and `--set`: where each stands in a written scenario, and which cannot be set."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from zonemodel.building.schema import ScenarioTable
+from zonemodel.errors import InputError, nearest, quoted
+from zonemodel.mobility import Mobility
+from zonemodel.scenario_parts import ScenarioParts, used_parameters
+
+# A scenario keeps what its files held, and not how they were read.
+_READ_ONCE = (
+    "zones.file",
+    "zones.columns",
+    "zones.transpose",
+    "mobility.file",
+    "mobility.columns",
+    "mobility.transpose",
+)
+_OF_RUN = ("days", "every")  # these may be given without "run."
+
+
+def override(written: dict[str, Any], values: Mapping[str, object], mobility: Mobility) -> None:
+    """Put each value at its key in `written`, the written form of a scenario with this `mobility`."""
+    for key, value in values.items():
+        if _is_spent(key, mobility):
+            raise InputError(f"{key} has already gone into the zones and flows. Change it in the scenario itself.")
+        if key in ("mobility.flows", "mobility.matrix"):
+            _forget_edges(written)
+        _put(written, key, value)
+
+
+def refuse_unused(keys: Collection[str], result: ScenarioParts) -> None:
+    """Refuse a parameter that was set but has no effect on `result`, since it is most likely misspelt."""
+    used = used_parameters(result.model, result.mobility)
+    for key in keys:
+        path = _path(key)
+        if path[0] == "parameters" and path[-1] not in [*used, "parameters"]:  # the last is the table as a whole
+            raise InputError(f"cannot set {quoted(key)}: the model does not use it. {nearest(key, [*used, 'days'])}")
+
+
+def side_effects(keys: Collection[str], original: ScenarioParts) -> tuple[str, ...]:
+    """Notices of what else changes when these keys are set."""
+    if "zones.population" in keys and len(original.mobility):
+        return ("With the new population, travel keeps its shares, so the flows change.",)
+    return ()
+
+
+def _is_spent(key: str, mobility: Mobility) -> bool:
+    """Whether the key did its work when the scenario was built, so that a new value could not undo it."""
+    if key == "mobility.hours":
+        return mobility.per_traveller() != 1  # then the hours away are a factor in the weights
+    return key.startswith(_READ_ONCE)
+
+
+def _forget_edges(written: dict[str, Any]) -> None:
+    """Make room for new edges, by removing the keys under which the present ones were written."""
+    for key in ("matrix", "shares", "leaving"):
+        written.get("mobility", {}).pop(key, None)
+
+
+def _put(written: dict[str, Any], key: str, value: object) -> None:
+    *outer, last = _path(key)
+    table = written
+    for name in outer:
+        table = table.setdefault(name, {})
+        if not isinstance(table, dict):
+            raise InputError(f"cannot set {quoted(key)}: {name} is not a table. Set {name} as a whole.")
+    table[last] = value
+
+
+def _path(key: str) -> list[str]:
+    """The names that lead to a key in the written scenario. A bare name is a parameter's, unless it is a table's."""
+    if key in _OF_RUN:
+        return ["run", key]
+    if "." in key or key in ScenarioTable.model_fields:
+        return key.split(".", maxsplit=2)  # a third name may be a zone's id with dots in it: initial.I.St. Louis
+    return ["parameters", key]

@@ -1,0 +1,136 @@
+"""A scenario written back as plain data, from which it can be built again.
+
+The order of the keys matters: it goes into the fingerprint, by which an interrupted command finds its finished runs.
+"""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from zonemodel.alternatives import Alternatives
+from zonemodel.building.schema import FORMAT
+from zonemodel.durations import Duration
+from zonemodel.mobility import Mobility
+from zonemodel.model import Model
+from zonemodel.scenario_parts import ScenarioParts
+from zonemodel.zones import Zones
+
+
+def written_form(scenario: ScenarioParts) -> dict[str, Any]:
+    """The tables of a scenario file, with all that its other files held. Empty tables are left out."""
+    written = {
+        "format": FORMAT,
+        "title": scenario.title,
+        "resized": scenario.resized,
+        "model": _model(scenario.model),
+        "parameters": {name: _parameter(by_zone) for name, by_zone in scenario.parameters.items()},
+        "zones": _zones(scenario.zones),
+        "initial": _initial(scenario),
+        "run": _run(scenario),
+        "changes": [copy.deepcopy(dict(change.written)) for change in scenario.changes],
+        "durations": _durations(scenario.durations),
+        "mobility": _mobility(scenario.mobility, scenario.zones),
+        "infectiousness": _infectiousness(scenario.dispersion),
+        "audit": _audit(scenario.alternatives),
+    }
+    return {key: value for key, value in written.items() if value}
+
+
+def fingerprint(scenario: ScenarioParts) -> str:
+    """A digest of everything that bears on the runs."""
+    text = json.dumps(written_form(scenario))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _without_none(table: Mapping[str, object]) -> dict[str, object]:
+    """TOML has no null."""
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _model(model: Model) -> str | dict[str, object]:
+    if model.preset:
+        return model.preset
+    return copy.deepcopy(dict(model.written))
+
+
+def _parameter(by_zone: np.ndarray) -> float | list[float]:
+    """One number if all zones have the same."""
+    if (by_zone == by_zone[0]).all():
+        return float(by_zone[0])
+    return by_zone.tolist()
+
+
+def _zones(zones: Zones) -> dict[str, object]:
+    table = {"names": list(zones.names), "population": zones.population.tolist()}
+    if zones.coordinates is not None:
+        table["lon"], table["lat"] = zones.coordinates.T.tolist()
+    if zones.labels:
+        table["labels"] = list(zones.labels)
+    return table
+
+
+def _initial(scenario: ScenarioParts) -> dict[str, dict[str, int]]:
+    """The counts that are not 0, by compartment and zone. The first compartment takes the rest, so it is left out."""
+    table = {}
+    for compartment, name in enumerate(scenario.model.compartments):
+        counts = scenario.initial[:, compartment]
+        if compartment > 0 and counts.any():
+            table[name] = {scenario.zones.names[zone]: int(counts[zone]) for zone in np.flatnonzero(counts)}
+    return table
+
+
+def _run(scenario: ScenarioParts) -> dict[str, object]:
+    table = {
+        "days": scenario.days,
+        "every": scenario.every,
+        "runs": scenario.runs,
+        "seed": scenario.seed,
+        "time_step": scenario.time_step,
+    }
+    return _without_none(table)
+
+
+def _durations(durations: Mapping[str, Duration]) -> dict[str, object]:
+    return {name: _without_none(asdict(duration)) for name, duration in durations.items()}
+
+
+def _mobility(mobility: Mobility, zones: Zones) -> dict[str, object]:
+    """The weights as they are, in the kind's own unit, so that they load again to the last bit."""
+    if not len(mobility):
+        return {}
+    edges = []
+    for origin, destination, weight in zip(
+        mobility.origin.tolist(), mobility.destination.tolist(), mobility.weight.tolist(), strict=True
+    ):
+        edges.append([zones.names[origin], zones.names[destination], weight])
+    key_of_edges = "shares" if mobility.leaving else "matrix"
+    table = {
+        "kind": mobility.kind,
+        "leaving": mobility.leaving,
+        "hours": list(mobility.hours),
+        "factor": dict(mobility.factor),
+        key_of_edges: edges,
+        "transpose": False,  # the rows are known to be origins, so loading must not suspect otherwise
+    }
+    return _without_none(table)
+
+
+def _infectiousness(dispersion: float | None) -> dict[str, float]:
+    if not dispersion:
+        return {}
+    return {"dispersion": dispersion}
+
+
+def _audit(alternatives: Alternatives) -> dict[str, object]:
+    """Only what differs from the defaults."""
+    defaults = Alternatives()
+    if alternatives == defaults:
+        return {}
+    table = {key: value for key, value in vars(alternatives).items() if value != getattr(defaults, key)}
+    table["durations"] = _durations(alternatives.durations)
+    return table

@@ -1,0 +1,59 @@
+"""The data of a scenario, which `building` returns and `compiling` reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from zonemodel.alternatives import Alternatives
+from zonemodel.changes import Change
+from zonemodel.durations import Duration
+from zonemodel.mobility import Mobility
+from zonemodel.model import Model
+from zonemodel.zones import Zones
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScenarioParts:
+    """A scenario's checked parts. The public `Scenario` adds the methods, and its docstring describes each field."""
+
+    title: str
+    model: Model
+    parameters: Mapping[str, np.ndarray]
+    zones: Zones
+    mobility: Mobility
+    initial: np.ndarray
+    days: float
+    every: float
+    runs: int | None
+    seed: int | None
+    time_step: float | None
+    changes: tuple[Change, ...]
+    durations: Mapping[str, Duration]
+    dispersion: float | None
+    alternatives: Alternatives
+    resized: float
+    notices: tuple[str, ...]
+
+    @property
+    def population(self) -> int:
+        """The residents of all zones at the start."""
+        return int(self.zones.population.sum())
+
+
+def used_parameters(model: Model, mobility: Mobility) -> list[str]:
+    """The names of the parameters that have an effect, each once: those of the rates, then those of the travel."""
+    names = list(model.parameters)
+    for value in (*mobility.factor.values(), mobility.leaving):
+        if isinstance(value, str) and value not in names:
+            names.append(value)
+    return names
+
+
+def flows(scenario: ScenarioParts) -> np.ndarray:
+    """People a day on each edge, at the starting population."""
+    mobility = scenario.mobility
+    trips_per_resident = mobility.weights(scenario.parameters) / mobility.per_traveller()
+    people = trips_per_resident * scenario.zones.population[mobility.origin]
+    # Given flows were divided by the population. Rounding gives back 2000, not 1999.9999999999998.
+    return np.round(people, 6)
