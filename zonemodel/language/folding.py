@@ -17,8 +17,14 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     "min": min,
     "max": max,
 }
+
+
+def _add(*terms: float) -> float:
+    return math.fsum(terms)
+
+
 _OPERATORS: dict[str, Callable[..., float]] = {
-    "add": lambda *terms: math.fsum(terms),
+    "add": _add,
     "neg": operator.neg,
     "mul": operator.mul,
     "div": operator.truediv,
