@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from zonemodel.keys import Column
-from zonemodel.tables.columns import find_column, numeric_columns, undecided
+from zonemodel.tables.columnsearch import find_column, numeric_columns, undecided
 from zonemodel.tables.dates import looks_like_date
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.reading import SeriesReading

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from zonemodel.errors import InputError
-from zonemodel.tables.columns import find_column, leading_column
+from zonemodel.tables.columnsearch import find_column, leading_column
 from zonemodel.tables.dates import looks_like_date, read_dates
 from zonemodel.tables.headings import fits
 from zonemodel.tables.reading import SeriesReading

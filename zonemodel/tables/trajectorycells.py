@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zonemodel.errors import InputError, listing, nearest, quoted
-from zonemodel.tables.columns import find_column
+from zonemodel.tables.columnsearch import find_column
 from zonemodel.tables.headings import plain
 from zonemodel.tables.table import Table
 from zonemodel.zones import Zones

@@ -7,7 +7,7 @@ import numpy as np
 
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.limits import require_memory
-from zonemodel.tables.columns import find_column
+from zonemodel.tables.columnsearch import find_column
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.reading import SeriesReading
 from zonemodel.tables.table import Table

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from zonemodel.errors import InputError, quoted
-from zonemodel.tables.columns import find_column, leading_column, mention_rivals, numeric_columns, undecided
+from zonemodel.tables.columnsearch import find_column, leading_column, mention_rivals, numeric_columns, undecided
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.headings import plain
 from zonemodel.tables.reading import Reading, ZoneColumns

@@ -1,7 +1,7 @@
 """Telling a matrix from a list of pairs."""
 
 from zonemodel.errors import InputError
-from zonemodel.tables.columns import is_numeric
+from zonemodel.tables.columnsearch import is_numeric
 from zonemodel.tables.flowshapes.long import has_origin_and_destination
 from zonemodel.tables.flowshapes.wide import count_zone_ids
 from zonemodel.tables.table import Table

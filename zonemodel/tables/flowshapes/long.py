@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zonemodel.errors import InputError
-from zonemodel.tables.columns import find_column, free_columns, mention_rivals, undecided
+from zonemodel.tables.columnsearch import find_column, free_columns, mention_rivals, undecided
 from zonemodel.tables.flowshapes.flowcells import FlowCells, index_ids
 from zonemodel.tables.headings import fits
 from zonemodel.tables.reading import FlowColumns

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zonemodel.errors import InputError, listing
-from zonemodel.tables.columns import is_numeric
+from zonemodel.tables.columnsearch import is_numeric
 from zonemodel.tables.flowshapes.flowcells import FlowCells, index_ids
 from zonemodel.tables.headings import plain
 from zonemodel.tables.table import Table
