@@ -1,83 +1,181 @@
-"""The chance that an infection takes off, from the multitype branching process."""
+"""The chance that an infection takes off, from the multitype branching process. The notation is that of `invasion`.
+
+Let u be the chance that the line of one case lasts for ever, by node and infected cell. A case starts lines that last
+at the hazard p = F'u, its **pressure**. Its own line lasts if it starts one before it is lost, which is the backward
+equation
+
+    L'u = (1 - u) p,        or        (L + diag(p))' u = p.
+
+For SIR in one zone that reads gamma u = (1 - u) beta u, so u = 1 - 1 / R0. Under commuting L' holds minus the time
+derivative, and u is periodic.
+
+With individual infectiousness, a case of level v exerts v p. Each level has its own u, and the u in F'u is their mean,
+since every new case draws its level afresh.
+
+The unknown is the **worth** of each infection, z = spread' u, which is only as large as the places. Given z, the second
+form above is linear in u, and that u gives a new z. Newton's method finds the fixed point. It starts from u = 1 and
+comes down, so it cannot slip to the other root, u = 0.
+
+The nodes of a day stand for unequal times, so the adjoint of a matrix A is W^-1 A' W, with W the `weights` of the
+nodes. That is why each transpose below has a weight on either side.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from deterministic.analysis.cycle import ENTERING, STAGES, Unsolvable, krylov_solve
 from deterministic.analysis.invasion import Invasion
+from deterministic.analysis.linear_algebra import krylov_solve
+from deterministic.analysis.unsolvable import Unsolvable
 
-MOST_UNKNOWNS = 3_000_000  # nodes x infected cells x levels of infectiousness
+MOST_UNKNOWNS = 3_000_000  # nodes x infected cells x levels. The factors of all levels are in memory at once
+_MOST_ITERATIONS = 100  # close to R0 = 1, Newton's method only halves the error at first
+_TOLERANCE = 1e-10
 
 
-def _levels(dispersion: float | None) -> tuple[np.ndarray, np.ndarray]:
-    """Levels of infectiousness and their shares: the trapezium rule on the log of a gamma with mean 1."""
+@dataclass(frozen=True)
+class _Levels:
+    """The `values` that individual infectiousness takes, and the `shares` of cases that have them."""
+
+    values: np.ndarray
+    shares: np.ndarray
+
+
+def _levels(dispersion: float | None) -> _Levels:
+    """A gamma distribution with mean 1, by the trapezium rule on its logarithm.
+
+    There the density is smooth and falls away on both sides, so the rule converges very fast.
+    """
     if dispersion is None:
-        return np.ones(1), np.ones(1)
+        return _Levels(np.ones(1), np.ones(1))
     gamma = stats.gamma(dispersion, scale=1 / dispersion)
+    # For a large dispersion k the logarithm's standard deviation is about k^-1/2, and the step must resolve that.
     step = min(0.5, 0.6 / np.sqrt(dispersion))
-    levels = np.exp(np.arange(np.log(max(gamma.ppf(1e-10), 1e-7)), np.log(gamma.isf(1e-12)) + step, step))
-    return levels, gamma.pdf(levels) * levels * step
+    # Cases below a level of 1e-7 may be many, but they infect next to nobody, so leaving them out changes nothing.
+    lowest = max(gamma.ppf(1e-10), 1e-7)
+    highest = gamma.isf(1e-12)
+    values = np.exp(np.arange(np.log(lowest), np.log(highest) + step, step))
+    return _Levels(values, shares=gamma.pdf(values) * values * step)  # dv = v d(log v)
+
+
+def _pressure(invasion: Invasion, worth: np.ndarray) -> np.ndarray:
+    """p, for a case of level 1, from the worth of infections."""
+    return invasion.sense.T @ worth / invasion.weights
+
+
+def _worth(invasion: Invasion, chance: np.ndarray) -> np.ndarray:
+    """z, from the chances of the cases that infections make."""
+    return invasion.spread.T @ (invasion.weights * chance)
+
+
+class _Iterate:
+    """The backward equation, solved at one guess of the worth.
+
+    Attributes
+    ----------
+    chance
+        A vector of cases: u, averaged over the levels.
+    miss
+        A vector of infections: the worth that this u implies, less the guess.
+    """
+
+    def __init__(self, invasion: Invasion, levels: _Levels, worth: np.ndarray) -> None:
+        self._invasion = invasion
+        self._levels = levels
+        self._guess = worth
+        weights = invasion.weights
+        pressure = _pressure(invasion, worth)
+        self._factors = [invasion.loss_factors(level * pressure) for level in levels.values]
+        self._chances = []
+        for level, factors in zip(levels.values, self._factors, strict=True):
+            self._chances.append(factors.solve(weights * level * pressure, "T") / weights)
+        self.chance = levels.shares @ np.array(self._chances)
+        self.miss = _worth(invasion, self.chance) - worth
+
+    def has_converged(self) -> bool:
+        # Near R0 = 1 the derivative of the miss is as small as u, so the miss must be smaller to match. The floor
+        # keeps the demand above rounding.
+        nearness = min(1, max(self.chance.max(), 1e-3))
+        return np.abs(self.miss).max() < _TOLERANCE * np.abs(self._guess).max() * nearness
+
+    def improved_worth(self) -> np.ndarray:
+        """After one step of Newton's method."""
+        return np.maximum(self._guess + krylov_solve(self._fall_in_miss, self.miss), 0)
+
+    def _fall_in_miss(self, more_worth: np.ndarray) -> np.ndarray:
+        """Minus the derivative of the miss, in this direction. At each level v, (L + v p)' du = v (1 - u) dp."""
+        weights = self._invasion.weights
+        more_pressure = weights * _pressure(self._invasion, more_worth)
+        more_chance = np.zeros(len(weights))
+        by_level = zip(self._levels.shares, self._levels.values, self._factors, self._chances, strict=True)
+        for share, level, factors, chance in by_level:
+            more_chance += share * level * factors.solve(more_pressure * (1 - chance), "T")
+        return more_worth - _worth(self._invasion, more_chance / weights)
 
 
 def survival(invasion: Invasion) -> np.ndarray:
-    """For one infected person at midnight, by infected compartment and row, the chance that their line lasts.
-
-    It solves the backward equation (1 - u) F'u = V'u by Newton's method from above, which cannot slip to u = 0.
-    """
-    cycle, weights = invasion.cycle, invasion.weights
-    levels, shares = _levels(cycle.mean.scenario.dispersion)
-    shape = (-1, cycle.mean.shape[1])
-    if len(weights) * len(levels) > MOST_UNKNOWNS:
+    """For one case at midnight, by infected compartment and row, the chance that its line lasts."""
+    mean = invasion.cycle.mean
+    _, rows = mean.shape
+    levels = _levels(mean.scenario.dispersion)
+    if len(invasion.weights) * len(levels.values) > MOST_UNKNOWNS:
         raise Unsolvable(f"it is not computed above {MOST_UNKNOWNS:,} unknowns")
     if invasion.r0 <= 1:
-        return np.zeros(len(invasion.cells)).reshape(shape)
+        return np.zeros(len(invasion.cells)).reshape(-1, rows)
 
-    def hazard(lasting: np.ndarray) -> np.ndarray:
-        """At which one ordinary case starts a line that lasts, given the worth of an infection in each place."""
-        return invasion.sense.T @ lasting / weights
+    chance = _solve_backward_equation(invasion, levels)
+    if invasion.cycle.pieces:
+        chance = _at_midnight(invasion, chance)
+    return np.clip(chance, 0, 1).reshape(-1, rows)
 
-    def worth(chance: np.ndarray) -> np.ndarray:
-        return invasion.spread.T @ (weights * chance)
 
-    lasting = worth(np.ones(len(weights)))
-    for _ in range(100):
-        pressure = hazard(lasting)
-        factors = [invasion.factors(level * pressure) for level in levels]
-        chances = [f.solve(weights * level * pressure, "T") / weights for f, level in zip(factors, levels, strict=True)]
-        chance = shares @ np.array(chances)
-        miss = worth(chance) - lasting
-        if np.abs(miss).max() < 1e-10 * np.abs(lasting).max() * min(1, max(chance.max(), 1e-3)):
-            break
+def _solve_backward_equation(invasion: Invasion, levels: _Levels) -> np.ndarray:
+    worth = _worth(invasion, np.ones(len(invasion.weights)))
+    for _ in range(_MOST_ITERATIONS):
+        iterate = _Iterate(invasion, levels, worth)
+        if iterate.has_converged():
+            return iterate.chance
+        worth = iterate.improved_worth()
+        del iterate  # its factors are large, so they go before the next are made
+    raise Unsolvable("the branching process did not converge")
 
-        def derivative(change: np.ndarray, parts: tuple = (factors, chances)) -> np.ndarray:
-            more = weights * hazard(change)
-            terms = (
-                s * level * f.solve(more * (1 - u), "T") for s, level, f, u in zip(shares, levels, *parts, strict=True)
-            )
-            return change - worth(sum(terms) / weights)
 
-        lasting = np.maximum(lasting + krylov_solve(derivative, miss), 0)
-        del factors, derivative
-    else:
-        raise Unsolvable("the branching process did not converge")
-    if cycle.pieces:
-        first = cycle.pieces[0]
-        entering = ENTERING / first.length @ (weights * chance).reshape(len(cycle.weights), -1)[:STAGES]
-        chance = cycle.entry(first)[invasion.cells][:, invasion.cells].T @ entering
-    return np.clip(chance, 0, 1).reshape(shape)
+def _at_midnight(invasion: Invasion, chance: np.ndarray) -> np.ndarray:
+    """By infected cell, u as the day begins, from u at the nodes.
+
+    Collocation sees a case that enters the first piece as the source `entering` at that piece's nodes. So its chance is
+    the weighted sum of u against that source, taken back through any journey at midnight.
+    """
+    cycle = invasion.cycle
+    first = cycle.pieces[0]
+    weighted = (invasion.weights * chance).reshape(len(cycle.weights), -1)
+    on_entering = first.entering @ weighted[first.nodes]
+    return cycle.entry_among(first, invasion.cells).T @ on_entering
 
 
 def by_zone(invasion: Invasion, chances: np.ndarray) -> np.ndarray:
-    """For a resident who has just been infected, in whichever way, as often as an early epidemic infects that way."""
-    mean = invasion.cycle.mean
-    model = mean.model
-    ways = invasion.infection_shares * np.isin(model.infections, model.infections_of_people)
+    """The chance of an outbreak from one newly infected resident of each zone, given the result of `survival`.
+
+    If people can be infected in several ways, each counts as often as it does in an early epidemic.
+    """
+    model = invasion.cycle.mean.model
+    of_people = np.isin(model.infections, model.infections_of_people)
+    frequencies = np.where(of_people, invasion.infection_shares, 0)
+    shares = frequencies / (frequencies.sum() or 1)
     entered = [model.infected.index(model.transitions[index].target) for index in model.infections]
-    return mean.by_zone(mean.birth_shares(False) * (ways / (ways.sum() or 1) @ chances[entered]))
+    return _average_over_residents(invasion, shares @ chances[entered])
 
 
 def from_first_cases(invasion: Invasion, chances: np.ndarray) -> float:
-    """The chance that at least one of the scenario's own first cases starts a major outbreak."""
+    """The chance that any of the scenario's own first cases starts an outbreak. Their lines are independent."""
     mean = invasion.cycle.mean
-    each = mean.by_zone(mean.birth_shares(False) * chances)
-    return float(1 - np.prod((1 - np.minimum(each, 1)) ** mean.system.initial[:, mean.infected]))
+    lasts = np.minimum(_average_over_residents(invasion, chances), 1)  # by zone and infected compartment
+    first_cases = mean.system.initial[:, mean.infected]
+    return float(1 - np.prod((1 - lasts) ** first_cases))
+
+
+def _average_over_residents(invasion: Invasion, by_row: np.ndarray) -> np.ndarray:
+    """By home zone. At night, a row's share of the births is its share of the residents."""
+    mean = invasion.cycle.mean
+    return mean.by_zone(mean.birth_shares(away=False) * by_row)

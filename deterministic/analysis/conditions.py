@@ -1,19 +1,39 @@
-"""The conditions that two papers state for their models, evaluated beside what was computed."""
+"""The conditions that two papers state for their models, evaluated beside what was computed.
+
+Wijaya and Aldila's model is the preset `sirs-vector`. That of Ye, Liu, Cenedese, Sun and Cao (IFAC-PapersOnLine 53(2),
+2020) is `sis`. Both are on a migration graph.
+"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deterministic.analysis.cycle import Cycle
+from deterministic.analysis.equilibria import Equilibrium
+from deterministic.solving.meanfield import MeanField
+from zonemodel.language.expression import Node
 from zonemodel.model import Model, build_model
 
-if TYPE_CHECKING:
-    from deterministic.analysis.analyze import Analysis
+_PRESET_PARAMETERS = {"sis": {"beta", "gamma"}, "sirs-vector": {"beta", "nu", "gamma", "mu", "kappa"}}
 
 
 @dataclass(frozen=True)
 class Condition:
-    """`holds` is about the paper's `condition`, `implies` is what the paper concludes, and `computed` is ours."""
+    """A statement of a paper, checked on a scenario.
+
+    Attributes
+    ----------
+    source : str
+        The paper, and its theorem or proposition.
+    condition : str
+        What the paper assumes.
+    holds : bool
+        Whether the scenario meets that.
+    implies : str
+        What the paper concludes from it.
+    computed : str
+        What the analysis found, to set beside that conclusion.
+    """
 
     source: str
     condition: str
@@ -22,71 +42,125 @@ class Condition:
     computed: str
 
 
-def is_preset(model: Model, name: str) -> bool:
+@dataclass(frozen=True)
+class Computed:
+    """What an analysis found."""
+
+    r0: float
+    growth_rate: float
+    endemic: Equilibrium | None
+
+    def __str__(self) -> str:
+        thresholds = f"R0 = {self.r0:.4g}, growth rate {self.growth_rate:.4g}"
+        if self.endemic is None:
+            return f"{thresholds}; no endemic state"
+        text = f"{thresholds}; an endemic state with {self.endemic['I'].sum():.6g} infected"
+        if self.endemic.stable is None:
+            return text
+        stability = "stable" if self.endemic.stable else "unstable"
+        return f"{text}, locally {stability}"
+
+
+@dataclass(frozen=True)
+class _ZoneRates:
+    """By zone: the model's `parameters`, and the total rate of `leaving`, without and with the infected's factor."""
+
+    parameters: dict[str, np.ndarray]
+    leaving: np.ndarray
+    infected_leaving: np.ndarray
+
+
+def is_from_a_paper(mean: MeanField) -> bool:
+    """Whether the scenario is one of the papers' models, with exponential stays, on a migration graph."""
+    scenario = mean.scenario
+    if not mean.system.travel.migrates or not len(scenario.mobility) or scenario.durations:
+        return False
+    return any(_is_preset(scenario.model, name) for name in _PRESET_PARAMETERS)
+
+
+def paper_conditions(cycle: Cycle, computed: Computed) -> list[Condition]:
+    """Those of the paper that the cycle's scenario is from."""
+    rates = _zone_rates(cycle)
+    if _is_preset(cycle.mean.scenario.model, "sirs-vector"):
+        return _wijaya_and_aldila(rates, computed)
+    return _ye_and_others(rates, computed)
+
+
+def _is_preset(model: Model, name: str) -> bool:
     """Whether the model is this preset, named or spelled out."""
-    wanted = {"sis": {"beta", "gamma"}, "sirs-vector": {"beta", "nu", "gamma", "mu", "kappa"}}[name]
-    preset = build_model(name, wanted)
-    steps = [[(s.source, s.target, s.rate) for s in each.transitions] for each in (model, preset)]
-    return (model.parameters, model.infected) == (preset.parameters, preset.infected) and steps[0] == steps[1]
+    preset = build_model(name, _PRESET_PARAMETERS[name])
+    if model.parameters != preset.parameters or model.infected != preset.infected:
+        return False
+    return _unlabelled_transitions(model) == _unlabelled_transitions(preset)
 
 
-def paper_conditions(analysis: "Analysis") -> list[Condition]:
-    """Empty unless the scenario is one of the papers' models on a migration graph."""
-    scenario, mean = analysis.scenario, analysis.mean
-    vector, sis = is_preset(scenario.model, "sirs-vector"), is_preset(scenario.model, "sis")
-    if not (vector or sis) or mean.system.kind != "migration" or not len(scenario.mobility) or scenario.durations:
-        return []
-    if analysis.r0 is None or analysis.growth_rate is None:
-        return []
-    epoch = mean.system.epochs[analysis.cycle.epoch]
-    values = dict(zip(scenario.model.parameters, epoch.parameters.T, strict=False))
-    leaving = np.bincount(scenario.mobility.origin, epoch.weight, mean.zones)
-    infected_leaving = leaving * epoch.factor[:, 1]
-    state = analysis.endemic
-    found = "no endemic state" if state is None else f"an endemic state with {state.people['I'].sum():.6g} infected"
-    if state is not None and state.stable is not None:
-        found += f", locally {'stable' if state.stable else 'unstable'}"
-    computed = f"R0 = {analysis.r0:.4g}, growth rate {analysis.growth_rate:.4g}; {found}"
-    if vector:
-        exits, renewal = (values["gamma"] + values["mu"]).min(), (values["mu"] + values["kappa"]).min()
-        least = "" if state is None else f"; its smallest R is {state.people['R'].min():.4g}"
-        return [
-            Condition(
-                "Wijaya and Aldila, Theorem 2.3",
-                f"p max(sigma) = {infected_leaving.max():.4g} <= gamma + mu = {exits:.4g}, and R0 < 1",
-                bool(infected_leaving.max() <= exits and analysis.r0 < 1),
-                "the disease-free state is globally stable",
-                computed,
-            ),
-            Condition(
-                "Wijaya and Aldila, Proposition 2.4",
-                f"mu + kappa = {renewal:.4g} > max(sigma) - min(sigma) = {np.ptp(leaving):.4g}",
-                bool(renewal > np.ptp(leaving)),
-                "R is not negative at an endemic state (the condition is sufficient, not necessary)",
-                computed + least,
-            ),
-        ]
-    beta, gamma, grows = values["beta"], values["gamma"], analysis.growth_rate > 0
+def _unlabelled_transitions(model: Model) -> list[tuple[int, int, Node]]:
+    return [(each.source, each.target, each.rate) for each in model.transitions]
+
+
+def _zone_rates(cycle: Cycle) -> _ZoneRates:
+    mean = cycle.mean
+    epoch = mean.system.epochs[cycle.epoch]
+    # Any further columns are factors of resizing.
+    parameters = dict(zip(mean.scenario.model.parameters, epoch.parameters.T, strict=False))
+    leaving = np.bincount(mean.scenario.mobility.origin, epoch.weight, mean.zones)
+    (infected,) = mean.model.infected
+    return _ZoneRates(parameters, leaving, infected_leaving=leaving * epoch.factor[:, infected])
+
+
+def _wijaya_and_aldila(rates: _ZoneRates, computed: Computed) -> list[Condition]:
+    """Their sigma is the rate of leaving, and p the factor. Where zones differ, the least favourable one counts."""
+    values = rates.parameters
+    fastest_leaving = rates.infected_leaving.max()
+    slowest_removal = (values["gamma"] + values["mu"]).min()
+    slowest_renewal = (values["mu"] + values["kappa"]).min()
+    range_of_leaving = np.ptp(rates.leaving)
+
+    with_smallest_r = str(computed)
+    if computed.endemic is not None:
+        with_smallest_r += f"; its smallest R is {computed.endemic['R'].min():.4g}"
     return [
         Condition(
-            "Ye et al., Theorem 1",
-            "growth rate > 0",
-            grows,
-            "one stable endemic state exists if so, and none if not",
-            computed,
+            source="Wijaya and Aldila, Theorem 2.3",
+            condition=f"p max(sigma) = {fastest_leaving:.4g} <= gamma + mu = {slowest_removal:.4g}, and R0 < 1",
+            holds=bool(fastest_leaving <= slowest_removal and computed.r0 < 1),
+            implies="the disease-free state is globally stable",
+            computed=str(computed),
         ),
         Condition(
-            "Ye et al., Proposition 2 (1)",
-            "recovery plus leaving exceeds beta in some zone",
-            bool((gamma + infected_leaving > beta).any()),
-            "without this, the infection cannot die out",
-            computed,
+            source="Wijaya and Aldila, Proposition 2.4",
+            condition=f"mu + kappa = {slowest_renewal:.4g} > max(sigma) - min(sigma) = {range_of_leaving:.4g}",
+            holds=bool(slowest_renewal > range_of_leaving),
+            implies="R is not negative at an endemic state (the condition is sufficient, not necessary)",
+            computed=with_smallest_r,
+        ),
+    ]
+
+
+def _ye_and_others(rates: _ZoneRates, computed: Computed) -> list[Condition]:
+    """Our beta and gamma are their alpha and delta."""
+    beta = rates.parameters["beta"]
+    gamma = rates.parameters["gamma"]
+    return [
+        Condition(
+            source="Ye et al., Theorem 1",
+            condition="growth rate > 0",
+            holds=computed.growth_rate > 0,
+            implies="one stable endemic state exists if so, and none if not",
+            computed=str(computed),
         ),
         Condition(
-            "Ye et al., Proposition 2 (2)",
-            "recovery exceeds beta in every zone",
-            bool((gamma > beta).all()),
-            "the infection dies out",
-            computed,
+            source="Ye et al., Proposition 2 (1)",
+            condition="recovery plus leaving exceeds beta in some zone",
+            holds=bool((gamma + rates.infected_leaving > beta).any()),
+            implies="without this, the infection cannot die out",
+            computed=str(computed),
+        ),
+        Condition(
+            source="Ye et al., Proposition 2 (2)",
+            condition="recovery exceeds beta in every zone",
+            holds=bool((gamma > beta).all()),
+            implies="the infection dies out",
+            computed=str(computed),
         ),
     ]

@@ -1,170 +1,279 @@
-"""The infected compartments linearised where nobody is infected: R0, the growth rate and their eigenvectors.
+"""The infected compartments, linearised where nobody is infected: R0, the growth rate and their eigenvectors.
 
-New infections F are kept as `spread @ sense`, so the next-generation matrix is only as large as the places, and is
-never formed for a large graph. The loss is V and, under commuting, the time derivative over the day.
+While the infected x are few,
+
+    dx/dt = F x - V x,
+
+where F makes new infections, and V is all else that happens to the infected: progress, recovery, death and migration.
+Call L = D + V the **loss**, with D the cycle's time derivative, which is 0 unless people commute. Then L^-1 takes a
+steady stream of new cases to the infected that it keeps up, and F L^-1 takes it to the next generation's stream.
+R0 is the spectral radius of that operator.
+
+F is kept as `spread @ sense` (see `deterministic.solving.linearisation`). Since A B and B A have the same eigenvalues,
+but for zeros, R0 is also the spectral radius of
+
+    K = sense L^-1 spread,
+
+which is only as large as the places, however many groups there are. On a large graph even K is never formed.
+
+If the infected grow like exp(r t), the factor exp(-r t) makes them steady and adds r to the loss. So the growth rate is
+the r at which sense (L + r)^-1 spread has the spectral radius 1: the Euler-Lotka equation.
+
+Two kinds of vector occur. One of **cases** is flat by node and infected cell. One of **infections** is flat by node,
+infecting transition and place.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.optimize import brentq
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from deterministic.analysis.cycle import Cycle, Unsolvable, factorize
-from deterministic.analysis.periodic import DaySolver
+from deterministic.analysis.cycle import Cycle
+from deterministic.analysis.day_solver import DaySolver
+from deterministic.analysis.linear_algebra import Factors, Perron, factorize, perron
+from deterministic.analysis.unsolvable import Unsolvable
+from deterministic.solving.field import Field
+from deterministic.solving.linearisation import linearise
 
-_DENSE = 250
+_ENDLESS_STAY = 1e11  # days. A loss that gives so long a stay is singular but for rounding
+_SHIFT = 0.01  # per day: added to a loss that may be singular, and taken off its eigenvalue. Any small rate would do
+_POSITIVE = 1e-12  # added to a guess at an eigenvector, so that it misses no part of the graph
+_GROWTH_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class Eigen:
-    """A Perron root, with its left and right vectors over the infected cells of every node."""
+    """R0 or the growth rate, with its eigenvectors, which are vectors of cases.
+
+    `right` is where the infected are. `left` is what a case there is worth, times the weight of its node.
+    """
 
     value: float
     left: np.ndarray
     right: np.ndarray
 
 
-def perron(apply: Any, start: np.ndarray) -> tuple[float, np.ndarray]:
-    """The leading eigenvalue and vector of a map that keeps signs. `apply` takes vectors or matrices."""
-    size = len(start)
-    if size <= _DENSE:
-        values, vectors = linalg.eig(
-            np.column_stack([apply(part) for part in np.array_split(np.eye(size), 1 + size // 16, 1)])
-        )
-    elif not np.any(apply(start)):
-        return 0.0, start
-    else:
-        try:
-            operator = LinearOperator((size, size), matvec=apply, dtype=float)
-            values, vectors = eigs(operator, 1, which="LR", v0=start, ncv=20, tol=1e-8, maxiter=500)
-        except ArpackError:
-            raise Unsolvable("the leading eigenvalue did not converge") from None
-    best = int(np.argmax(values.real))
-    vector = vectors[:, best]
-    return max(float(values[best].real), 0.0), (vector / vector[np.abs(vector).argmax()]).real
+@dataclass(frozen=True)
+class _Growth:
+    """The growth `rate`, and the vector of `infections` that grows at it.
+
+    There is no such vector if the slowest decay of the infected themselves is what remains in the long run.
+    """
+
+    rate: float
+    infections: np.ndarray | None
+
+
+@dataclass(frozen=True)
+class _NodeTerms:
+    """F = `spread @ sense` and V = `loss`, at one node."""
+
+    spread: sparse.csr_array
+    sense: sparse.csr_array
+    loss: sparse.csr_array
 
 
 class Invasion:
-    """With `arrivals_infect`, infected people who migrate count as new infections where they arrive."""
+    """The linearisation at `states`, in which nobody is infected.
+
+    With `arrivals_infect`, infected people who migrate count as new infections where they arrive. A vector of
+    infections then ends with the arrivals in each infected cell.
+
+    Attributes
+    ----------
+    cells
+        The infected cells.
+    spread
+        From infections to the new cases that they make.
+    sense
+        From cases to the infections that they cause each day.
+    losses
+        V at each node, over the infected cells.
+    weights
+        A vector of cases: the share of the day that each entry's node stands for.
+    """
 
     def __init__(self, cycle: Cycle, states: np.ndarray, arrivals_infect: bool = False) -> None:
-        mean = cycle.mean
-        if not mean.model.infections:
+        if not cycle.mean.model.infections:
             raise Unsolvable("the model has no new infections")
-        self.cycle, self.states, self.arrivals_infect = cycle, states, arrivals_infect
-        self.cells = cells = cycle.cells(mean.infected)
-        rates = (np.array(mean.model.infections)[:, None] * mean.zones + np.arange(mean.zones)).ravel()
-        blocks: list[tuple[Any, Any, Any]] = []
-        for node, (field, state) in enumerate(zip(cycle.fields, states, strict=True)):
-            if node and cycle.away[node] == cycle.away[node - 1] and np.array_equal(state, states[node - 1]):
-                blocks.append(blocks[-1])
-                continue
-            parts, change = field.linear(state, cycle.t), field.stoichiometry[cells]
-            spread, sense = (change @ parts.spread)[:, rates], parts.sense[rates][:, cells]
-            loss = -(change @ parts.own + field.movement[cells])[:, cells]
-            if arrivals_infect:
-                arrivals = field.arrivals[cells][:, cells]
-                spread, sense = sparse.hstack([spread, sparse.eye_array(len(cells))]), sparse.vstack([sense, arrivals])
-                loss = loss + arrivals
-            blocks.append((spread, sense, loss))
-        spreads, senses, self.losses = zip(*blocks, strict=True)
-        self.spread, self.sense = sparse.block_diag(spreads, format="csr"), sparse.block_diag(senses, format="csr")
-        if not all(np.isfinite(part.data).all() for part in (self.sense, *self.losses)):
-            raise Unsolvable("a rate has no finite derivative where nobody is infected")
-        self.weights = np.repeat(cycle.weights, len(cells))
-        self._guess = self.sense @ np.concatenate([np.tile(state.sum(axis=0), mean.infected.sum()) for state in states])
-        self._guess = np.abs(self._guess) + 1e-12 * (np.abs(self._guess).max() or 1)
-        self._worth = np.repeat(cycle.weights, len(self._guess) // len(cycle.weights))  # a guess at the left vector
+        self.cycle = cycle
+        self.states = states
+        self.arrivals_infect = arrivals_infect
+        self.cells = cycle.cells(cycle.mean.infected)
+        self.weights = np.repeat(cycle.weights, len(self.cells))
 
-    def factors(self, extra: Any = 0.0) -> Any:
-        """Of the loss, plus a diagonal."""
-        diagonal = np.broadcast_to(extra, len(self.weights))
+        by_node = self._terms_by_node()
+        self.spread = sparse.block_diag([terms.spread for terms in by_node], format="csr")
+        self.sense = sparse.block_diag([terms.sense for terms in by_node], format="csr")
+        self.losses = [terms.loss for terms in by_node]
+        if not all(np.isfinite(matrix.data).all() for matrix in (self.sense, *self.losses)):
+            raise Unsolvable("a rate has no finite derivative where nobody is infected")
+
+        # Guesses at the eigenvectors of K. Each answer becomes the next guess, which saves iterations.
+        self._right_guess = self._infections_if_all_were_infected()
+        self._left_guess = np.repeat(cycle.weights, len(self._right_guess) // len(cycle.weights))
+
+    def _terms_by_node(self) -> list[_NodeTerms]:
+        away = self.cycle.away
+        by_node: list[_NodeTerms] = []
+        for node, (field, state) in enumerate(zip(self.cycle.fields, self.states, strict=True)):
+            # Without births or the like, all the nodes of a phase are the same.
+            before = node - 1
+            if node > 0 and away[node] == away[before] and np.array_equal(state, self.states[before]):
+                by_node.append(by_node[before])
+            else:
+                by_node.append(self._terms(field, state))
+        return by_node
+
+    def _terms(self, field: Field, state: np.ndarray) -> _NodeTerms:
+        mean = self.cycle.mean
+        cells = self.cells
+        # Among the rates, which are flat by transition and place, those of the new infections.
+        infections = (np.array(mean.model.infections)[:, None] * mean.zones + np.arange(mean.zones)).ravel()
+        parts = linearise(field, state, self.cycle.t)
+        flux_to_infected = field.stoichiometry[cells]
+
+        spread = (flux_to_infected @ parts.spread)[:, infections]
+        sense = parts.sense[infections][:, cells]
+        loss = -(flux_to_infected @ parts.own + field.movement[cells])[:, cells]
+        if self.arrivals_infect:  # the arrivals go from -V to F, which leaves F - V as it is
+            arrivals = field.arrivals[cells][:, cells]
+            spread = sparse.hstack([spread, sparse.eye_array(len(cells))])
+            sense = sparse.vstack([sense, arrivals])
+            loss = loss + arrivals
+        return _NodeTerms(spread, sense, loss)
+
+    def _infections_if_all_were_infected(self) -> np.ndarray:
+        """A positive vector of infections that is large where many people meet."""
+        compartments = self.cycle.mean.infected.sum()
+        cases = np.concatenate([np.tile(state.sum(axis=0), compartments) for state in self.states])
+        infections = np.abs(self.sense @ cases)
+        scale = infections.max() or 1
+        return infections + _POSITIVE * scale
+
+    def loss_factors(self, added: float | np.ndarray = 0.0) -> Factors:
+        """Of L plus a diagonal, which is one rate or a vector of cases."""
+        diagonal = np.broadcast_to(added, len(self.weights))
         if self.cycle.pieces:
             return DaySolver(self.cycle, self.cells, self.losses, diagonal)
-        return factorize(self.losses[0] + sparse.diags_array(diagonal))
+        (loss,) = self.losses
+        return factorize(loss + sparse.diags_array(diagonal))
 
-    def _radius(self, factors: Any) -> tuple[float, np.ndarray]:
-        return perron(lambda z: self.sense @ factors.solve(self.spread @ z), self._guess)
-
-    def _eigen(self, value: float, factors: Any, infections: np.ndarray) -> Eigen:
-        _, worth = perron(lambda y: self.spread.T @ factors.solve(self.sense.T @ y, "T"), self._worth)
-        self._worth = np.abs(worth) + 1e-12
-        return Eigen(value, factors.solve(self.sense.T @ worth, "T"), factors.solve(self.spread @ infections))
-
-    def _plain_factors(self) -> Any:
+    def _regular_loss_factors(self) -> Factors:
+        """Of L, provided that every infection ends. L^-1 of ones adds up the days that cases spend in each cell."""
         try:
-            factors = self.factors()
-            if np.abs(factors.solve(np.ones(len(self.weights)))).max() < 1e11:
+            factors = self.loss_factors()
+            days = factors.solve(np.ones(len(self.weights)))
+            if np.abs(days).max() < _ENDLESS_STAY:
                 return factors
-        except RuntimeError:
+        except RuntimeError:  # exactly singular
             pass
         raise Unsolvable("some of the infected never recover or die, so it is infinite")
 
+    def _next_generation(self, loss: Factors) -> Perron:
+        """The spectral radius of K for this loss, and its vector of infections."""
+        return perron(lambda infections: self.sense @ loss.solve(self.spread @ infections), self._right_guess)
+
+    def _eigen(self, value: float, loss: Factors, infections: np.ndarray) -> Eigen:
+        """From the right eigenvector of K, find its left one, and turn both into vectors of cases."""
+
+        def transposed(worth: np.ndarray) -> np.ndarray:
+            return self.spread.T @ loss.solve(self.sense.T @ worth, "T")
+
+        worth = perron(transposed, self._left_guess).vector
+        self._left_guess = np.abs(worth) + _POSITIVE
+        return Eigen(value, left=loss.solve(self.sense.T @ worth, "T"), right=loss.solve(self.spread @ infections))
+
     @cached_property
-    def _generation(self) -> tuple[float, np.ndarray]:
-        return self._radius(self._plain_factors())
+    def _generation(self) -> Perron:
+        return self._next_generation(self._regular_loss_factors())
 
     @property
     def r0(self) -> float:
-        return self._generation[0]
+        """The spectral radius of K."""
+        return self._generation.value
+
+    def r0_eigen(self) -> Eigen:
+        """R0, with the vectors that F / R0 - L takes to 0."""
+        return self._eigen(self.r0, self._regular_loss_factors(), self._generation.vector)
 
     @property
     def infection_shares(self) -> np.ndarray:
         """By the model's infections, in proportion to how often each happens in a typical generation."""
-        by_node = np.abs(self._generation[1]).reshape(len(self.cycle.weights), -1, self.cycle.mean.zones)
-        return self.cycle.weights @ by_node.sum(axis=2)
-
-    def r0_eigen(self) -> Eigen:
-        return self._eigen(self.r0, self._plain_factors(), self._generation[1])
+        weights = self.cycle.weights
+        by_node_kind_and_place = np.abs(self._generation.vector).reshape(len(weights), -1, self.cycle.mean.zones)
+        return weights @ by_node_kind_and_place.sum(axis=2)
 
     def r0_by_zone(self) -> np.ndarray:
-        """For a scenario without mobility."""
-        zones, factors = self.cycle.mean.zones, self._plain_factors()
-        kinds = self.sense.shape[0] // zones
-        columns = self.sense @ factors.solve(self.spread @ np.repeat(np.eye(kinds), zones, axis=0))
-        return np.abs(np.linalg.eigvals(columns.reshape(kinds, zones, kinds).transpose(1, 0, 2))).max(axis=1)
-
-    @cached_property
-    def _growth(self) -> tuple[float, np.ndarray | None]:
-        """The rate of discounting at which a generation just replaces itself.
-
-        There is no vector of infections if the slowest decay of the infected themselves is what remains.
-        """
-        seen: dict[float, tuple[float, np.ndarray]] = {}
-
-        def shortfall(rate: float) -> float:
-            if rate not in seen:
-                seen[rate] = self._generation if rate == 0 else self._radius(self.factors(rate))
-                self._guess = np.abs(seen[rate][1]) + 1e-12
-            return 1 / max(seen[rate][0], 1e-300) - 1
-
-        try:
-            low = 0.0 if shortfall(0.0) <= 0 else None
-        except Unsolvable:
-            low = None
-        if low is None:
-            decay = 0.01 - 1 / perron(self.factors(0.01).solve, np.ones(len(self.weights)))[0]
-            low = decay + 1e-7 * max(abs(decay), 0.01)
-            if shortfall(low) >= 0:
-                return decay, None
-        high = 1.001 * float((self.sense.T @ self.spread.sum(axis=0)).max()) + 1e-3
-        while shortfall(high) < 0:
-            high *= 2
-        rate = brentq(shortfall, low, high, xtol=1e-9, rtol=1e-9)
-        shortfall(rate)
-        return rate, seen[rate][1]
+        """Each zone's R0, for a scenario without mobility."""
+        zones = self.cycle.mean.zones
+        kinds = len(self.cycle.mean.model.infections)
+        loss = self._regular_loss_factors()
+        # K is one small block for each zone, so one infection of a kind in every zone gives a column of all blocks.
+        one_in_every_zone = np.repeat(np.eye(kinds), zones, axis=0)
+        columns = self.sense @ loss.solve(self.spread @ one_in_every_zone)
+        blocks = columns.reshape(kinds, zones, kinds).transpose(1, 0, 2)
+        return np.abs(np.linalg.eigvals(blocks)).max(axis=1)
 
     @property
     def growth_rate(self) -> float:
-        return self._growth[0]
+        """Per day: the spectral abscissa of F - V or, under commuting, the Floquet exponent."""
+        return self._growth.rate
 
     def growth_eigen(self) -> Eigen:
-        rate, infections = self._growth
-        if infections is not None:
-            return self._eigen(rate, self.factors(rate), infections)
-        factors, ones = self.factors(0.01), np.ones(len(self.weights))
-        return Eigen(rate, perron(lambda v: factors.solve(v, "T"), ones)[1], perron(factors.solve, ones)[1])
+        """The growth rate r, with the vectors that F - L - r takes to 0."""
+        growth = self._growth
+        if growth.infections is not None:
+            return self._eigen(growth.rate, self.loss_factors(growth.rate), growth.infections)
+        # The mode is the slowest of the loss alone.
+        loss = self.loss_factors(_SHIFT)
+        ones = np.ones(len(self.weights))
+        left = perron(lambda worth: loss.solve(worth, "T"), ones).vector
+        right = perron(loss.solve, ones).vector
+        return Eigen(growth.rate, left, right)
+
+    @cached_property
+    def _growth(self) -> _Growth:
+        """The root of the Euler-Lotka equation."""
+        generations: dict[float, Perron] = {}
+
+        def discounted(rate: float) -> Perron:
+            if rate not in generations:
+                generation = self._generation if rate == 0 else self._next_generation(self.loss_factors(rate))
+                generations[rate] = generation
+                self._right_guess = np.abs(generation.vector) + _POSITIVE
+            return generations[rate]
+
+        def shortfall(rate: float) -> float:
+            # It rises with the rate. For SIR it is (gamma + rate) / beta - 1, a straight line, so few steps are needed.
+            return 1 / max(discounted(rate).value, 1e-300) - 1
+
+        try:
+            r0_reaches_one = shortfall(0.0) <= 0
+        except Unsolvable:  # R0 is infinite, but the growth rate need not be
+            r0_reaches_one = False
+
+        low = 0.0
+        if not r0_reaches_one:
+            # The infected cannot fall faster than if they infected nobody. L + r is singular at that rate, so the
+            # bracket begins just above it.
+            decay = self._rate_without_infections()
+            low = decay + 1e-7 * max(abs(decay), _SHIFT)
+            if shortfall(low) >= 0:
+                return _Growth(decay, None)
+
+        # Nor can they grow faster than the most infectious case infects. The margins keep the root inside the bracket.
+        infections_per_case = self.sense.T @ self.spread.sum(axis=0)
+        high = 1.001 * float(infections_per_case.max()) + 1e-3
+        while shortfall(high) < 0:
+            high *= 2
+
+        rate = brentq(shortfall, low, high, xtol=_GROWTH_TOLERANCE, rtol=_GROWTH_TOLERANCE)
+        return _Growth(rate, discounted(rate).vector)
+
+    def _rate_without_infections(self) -> float:
+        """The growth rate if F were 0: minus the least eigenvalue of L, found from the largest of (L + shift)^-1."""
+        largest = perron(self.loss_factors(_SHIFT).solve, np.ones(len(self.weights))).value
+        return _SHIFT - 1 / largest

@@ -1,17 +1,42 @@
-"""The linear noise approximation: the covariance of a large, finite population about the ODE."""
+"""The linear noise approximation: the covariance of a large, finite population about the ODE.
+
+To leading order in the population, a run differs from the ODE by a Gaussian whose covariance C obeys
+
+    dC/dt = J C + C J' + Q.
+
+J is the ODE's Jacobian. Q is the noise of the events: the sum, over transitions and moves, of the rate of each times
+the outer product of the change that it makes. Both are taken along the ODE's solution.
+
+Over a stretch of length h in which J and Q are held fixed, C becomes A C A' + B, with
+
+    A = exp(J h),        B = the integral from 0 to h of exp(J s) Q exp(J s)' ds.
+
+A journey has the same form. So a day, or a whole run, is a chain of such steps. C, A and B are dense matrices over
+the flat state.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import expm
 
-from deterministic.analysis.cycle import STAGES, Cycle, Unsolvable
+from deterministic.analysis.cycle import Cycle
+from deterministic.analysis.unsolvable import Unsolvable
+from deterministic.solving.field import Field
+from deterministic.solving.linearisation import jacobian
 from deterministic.solving.meanfield import MeanField
-from deterministic.solving.ode import Flow
-from zonemodel.compiling.timeline import build_timeline
+from deterministic.solving.stepper import Segment, Stepper, segments
 
 MOST_STATES = 300  # compartments x rows; the covariance is dense, and a step costs their cube
-Step = tuple[np.ndarray, np.ndarray]  # a covariance C becomes A C A' + B
+
+# The length of a step along a trajectory. Rules of thumb, which trade time against the error of holding J and Q fixed.
+_CHANGE_PER_STEP = 0.15  # the share by which any compartment may change
+_SHORTEST_STEP = 0.05  # days
+_LONGEST_STEP = 50
+_SLIVER = 0.2  # what would be left of a segment joins the step before, if it is under this share of it
+
+_RELAXATION_TIMES = 12  # after so many, a variance is within exp(-24) of its limit
+_SETTLED = 1e-3  # a covariance that changes by a larger share in as long again has no limit
 
 
 @dataclass(frozen=True)
@@ -22,116 +47,193 @@ class Variances:
     prevalence: np.ndarray
 
 
+@dataclass(frozen=True)
+class _Step:
+    """A, which `carries` a disturbance along, and B, the covariance that is `added` meanwhile."""
+
+    carries: np.ndarray
+    added: np.ndarray
+
+    def apply(self, covariance: np.ndarray) -> np.ndarray:
+        return self.carries @ covariance @ self.carries.T + self.added
+
+    def then(self, later: "_Step") -> "_Step":
+        return _Step(later.carries @ self.carries, later.apply(self.added))
+
+    def doubled(self, times: int = 1) -> "_Step":
+        """The step taken 2^times times in a row."""
+        step = self
+        for _ in range(times):
+            step = step.then(step)
+        return step
+
+
 def require_small(mean: MeanField) -> None:
+    """Refuse a scenario that the approximation does not cover, or that is too large for dense matrices."""
     if mean.scenario.dispersion:
         raise Unsolvable("it does not cover individual infectiousness")
-    if (states := int(np.prod(mean.shape))) > MOST_STATES:
+    if mean.size > MOST_STATES:
         raise Unsolvable(
-            f"it is computed up to {MOST_STATES} states (compartments x groups), and this scenario has {states:,}"
+            f"it is computed up to {MOST_STATES} states (compartments x groups), and this scenario has {mean.size:,}"
         )
 
 
-def _then(first: Step, second: Step) -> Step:
-    return second[0] @ first[0], second[0] @ first[1] @ second[0].T + second[1]
+def along_trajectory(mean: MeanField) -> Variances:
+    """The variances about the ODE's run, from the scenario's start."""
+    require_small(mean)
+    stepper = Stepper(mean)
+    observer = _Observer(mean)
+    state = mean.initial_state()
+    covariance = _initial_covariance(mean)
+    observed = [observer.observe(covariance)]
+    for segment in segments(mean):
+        if segment.turn and mean.twins:
+            covariance = _journey(mean, segment.epoch, segment.away, state).apply(covariance)
+            state = stepper.travel(state, segment.epoch, segment.away)
+        state, covariance = _through_segment(stepper, segment, state, covariance)
+        if segment.is_output:
+            observed.append(observer.observe(covariance))
+
+    people = np.array([np.einsum("zczc->zc", each) for each in observed])
+    prevalence = np.array([prevalence_variance(mean, each) for each in observed])
+    # Rounding can take a variance of 0 just below it.
+    return Variances(np.maximum(people, 0), np.maximum(prevalence, 0))
 
 
-def _drift(mean: MeanField, epoch: int, away: bool, state: np.ndarray, t: float, length: float) -> Step:
-    """A stretch of time with the Jacobian and the noise held as they are at `state`. It is stable for stiff rates."""
-    field = mean.field(epoch, away)
-    jacobian, change = field.jacobian(state, t).toarray(), field.stoichiometry.toarray()
-    if not np.isfinite(jacobian).all():
+def _through_segment(
+    stepper: Stepper, segment: Segment, state: np.ndarray, covariance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The state and the covariance at the segment's end. J and Q are taken at the middle of each step."""
+    field = stepper.mean.field(segment.epoch, segment.away)
+    start = segment.start
+    while start < segment.end:
+        end = _end_of_step(field, state, start, segment.end)
+        middle = (start + end) / 2
+        halfway = stepper.advance(state, start, middle, segment.epoch, segment.away).state
+        covariance = _stretch(field, halfway, middle, end - start).apply(covariance)
+        state = stepper.advance(halfway, middle, end, segment.epoch, segment.away).state
+        start = end
+    return state, covariance
+
+
+def _end_of_step(field: Field, state: np.ndarray, start: float, latest: float) -> float:
+    # One person is added to each compartment, so that an empty one does not seem to change infinitely fast.
+    relative_change = np.abs(field(state, start)).sum(axis=1) / (state.sum(axis=1) + 1)
+    pace = max(relative_change.max(), 1e-9)
+    length = np.clip(_CHANGE_PER_STEP / pace, _SHORTEST_STEP, _LONGEST_STEP)
+    end = min(latest, start + length)
+    if latest - end < _SLIVER * (end - start):
+        return latest
+    return end
+
+
+def stationary(cycle: Cycle, states: np.ndarray, relaxation: float) -> np.ndarray:
+    """The covariance at stable steady states (at midnight), by zone, compartment, zone and compartment.
+
+    `relaxation` is the rate of the slowest return to them. Conserved totals make the Lyapunov equation singular, so the
+    covariance is built up from 0 instead, by doubling the step of one day.
+    """
+    require_small(cycle.mean)
+    days = max(_RELAXATION_TIMES / relaxation, 1)
+    long_run = _one_day(cycle, states).doubled(int(np.ceil(np.log2(days))))
+    covariance = long_run.added
+    twice_as_long = long_run.doubled().added
+    if not np.allclose(twice_as_long, covariance, rtol=0, atol=_SETTLED * np.abs(covariance).max()):
+        raise Unsolvable("births and deaths let the size of the population wander, so the variance keeps growing")
+    return _Observer(cycle.mean).observe(covariance)
+
+
+def _one_day(cycle: Cycle, states: np.ndarray) -> _Step:
+    """From midnight to midnight. Within a piece, J and Q are those of its mean state."""
+    mean = cycle.mean
+    if not cycle.pieces:
+        (state,) = states
+        return _stretch(mean.field(cycle.epoch), state, cycle.t, length=1)
+
+    day = _Step(np.eye(mean.size), np.zeros((mean.size, mean.size)))
+    for piece in cycle.pieces:
+        if piece.turn and mean.twins:
+            day = day.then(_journey(mean, cycle.epoch, piece.away, states[piece.node_before]))
+        typical = np.average(states[piece.nodes], axis=0, weights=cycle.weights[piece.nodes])
+        day = day.then(_stretch(mean.field(cycle.epoch, piece.away), typical, cycle.t, piece.length))
+    return day
+
+
+def _stretch(field: Field, state: np.ndarray, t: float, length: float) -> _Step:
+    """A stretch of time, with J and Q held as they are at `state`.
+
+    It is halved until the norm of J h is at most 1/4, where Simpson's rule is accurate for B, and then doubled back.
+    So stiff rates cost only a few more doublings.
+    """
+    slopes = jacobian(field, state, t).toarray()
+    if not np.isfinite(slopes).all():
         raise Unsolvable("a rate has no finite derivative along the trajectory")
-    moves = field.arrivals.toarray() * state.ravel()
-    moves = moves + moves.T
-    with np.errstate(all="ignore"):
-        noise = (change * field.flux(state, t).ravel()) @ change.T + np.diag(moves.sum(axis=0)) - moves
-    halvings = int(np.ceil(np.log2(max(4 * length * np.abs(jacobian).sum(axis=0).max(), 1))))
+    noise = _event_noise(field, state, t)
+
+    norm = np.abs(slopes).sum(axis=0).max()
+    halvings = int(np.ceil(np.log2(max(4 * length * norm, 1))))
     short = length / 2**halvings
-    half = expm(jacobian * short / 2)
-    whole = half @ half
-    step = whole, short / 6 * (noise + 4 * half @ noise @ half.T + whole @ noise @ whole.T)
-    for _ in range(halvings):
-        step = _then(step, step)
-    return step
+    over_half = expm(slopes * short / 2)
+    over_whole = over_half @ over_half
+    simpson_sum = noise + 4 * over_half @ noise @ over_half.T + over_whole @ noise @ over_whole.T
+    return _Step(over_whole, short / 6 * simpson_sum).doubled(halvings)
 
 
-def _journey(mean: MeanField, epoch: int, away: bool, state: np.ndarray) -> Step:
-    """Each commuter's own choice to leave or stay adds binomial noise."""
-    journey = mean.journey(epoch, away).toarray()
-    return journey, np.diag(journey @ state.ravel()) - (journey * state.ravel()) @ journey.T
+def _event_noise(field: Field, state: np.ndarray, t: float) -> np.ndarray:
+    """Q. A move between two cells adds its rate to the variance of each, and takes it from their covariance."""
+    changes = field.stoichiometry.toarray()
+    one_way = field.arrivals.toarray() * state.ravel()
+    both_ways = one_way + one_way.T
+    with np.errstate(all="ignore"):
+        of_transitions = (changes * field.flux(state, t).ravel()) @ changes.T
+        return of_transitions + np.diag(both_ways.sum(axis=0)) - both_ways
 
 
-def _first_cases(mean: MeanField) -> np.ndarray:
-    """Dealing each zone's starting states out among its groups is hypergeometric."""
-    covariance = np.zeros((int(np.prod(mean.shape)),) * 2)
+def _journey(mean: MeanField, epoch: int, away: bool, state: np.ndarray) -> _Step:
+    """Each commuter chooses alone whether to leave. So n people with the chances p add n (diag(p) - p p')."""
+    chances = mean.journey(epoch, away).toarray()
+    people = state.ravel()
+    added = np.diag(chances @ people) - (chances * people) @ chances.T
+    return _Step(chances, added)
+
+
+def _initial_covariance(mean: MeanField) -> np.ndarray:
+    """Under commuting, a zone's starting compartments are dealt out at random among its groups.
+
+    That makes a table with fixed margins, which is hypergeometric. With n residents, and M(v) = diag(v) - v v' / n,
+    its covariance is M(counts) x M(sizes) / (n - 1), where x is the Kronecker product.
+    """
+    covariance = np.zeros((mean.size, mean.size))
+    if not mean.periodic:
+        return covariance
     sizes = np.concatenate([mean.groups.size, np.zeros(mean.twins)])
     for zone, counts in enumerate(mean.system.initial.astype(float)):
-        if mean.periodic and (people := counts.sum()) > 1:
-            own = sizes * (mean.home == zone)
-            covariance += np.kron(*(np.diag(v) - np.outer(v, v) / people for v in (counts, own))) / (people - 1)
+        residents = counts.sum()
+        if residents > 1:
+            sizes_here = np.where(mean.home == zone, sizes, 0)
+            of_compartments = np.diag(counts) - np.outer(counts, counts) / residents
+            of_groups = np.diag(sizes_here) - np.outer(sizes_here, sizes_here) / residents
+            covariance += np.kron(of_compartments, of_groups) / (residents - 1)
     return covariance
 
 
-def _observer(mean: MeanField) -> np.ndarray:
-    """From a flat state to people by zone and scenario compartment, flattened."""
-    stages = mean.system.merge_stages(np.eye(mean.shape[0]))
-    return np.einsum("zg,sc->zcsg", mean.homes.toarray(), stages).reshape(mean.zones * stages.shape[1], -1)
+class _Observer:
+    """Adds rows up by home zone, and Erlang stages by the scenario's compartment."""
+
+    def __init__(self, mean: MeanField) -> None:
+        compartment_of_stage = mean.system.merge_stages(np.eye(len(mean.model.compartments)))
+        _, compartments = compartment_of_stage.shape
+        sums = np.einsum("zg,sc->zcsg", mean.homes.toarray(), compartment_of_stage)
+        self._matrix = sums.reshape(mean.zones * compartments, -1)
+        self._shape = (mean.zones, compartments, mean.zones, compartments)
+
+    def observe(self, covariance: np.ndarray) -> np.ndarray:
+        """From a covariance of the flat state, to one by zone, compartment, zone and compartment."""
+        return (self._matrix @ covariance @ self._matrix.T).reshape(self._shape)
 
 
 def prevalence_variance(mean: MeanField, covariance: np.ndarray) -> np.ndarray:
     """By zone and then in total, from a covariance by zone, compartment, zone and compartment."""
     infected = list(mean.scenario.model.infected_people)
-    between = covariance[:, infected][..., infected].sum(axis=(1, 3))
-    return np.append(np.diag(between), between.sum())
-
-
-def along_trajectory(mean: MeanField) -> Variances:
-    require_small(mean)
-    flow, state, observer = Flow(mean), mean.spread_out(mean.system.initial.astype(float)), _observer(mean)
-    covariance, shape = _first_cases(mean), (mean.zones, len(mean.scenario.model.compartments))
-    seen = [observer @ covariance @ observer.T]
-    for start, end, epoch, away, turn, output in zip(*build_timeline(mean.system), strict=True):
-        steps = []
-        if turn and mean.twins:
-            steps.append(_journey(mean, epoch, away, state))
-            state = flow.travel(state, epoch, away)
-        t = start
-        while t < end:
-            # A step is short beside the time in which the counts change, so the midpoint stands for all of it.
-            pace = (np.abs(mean.field(epoch, away)(state, t)).sum(axis=1) / (state.sum(axis=1) + 1)).max()
-            stop = min(end, t + np.clip(0.15 / max(pace, 1e-9), 0.05, 50))
-            stop = end if end - stop < 0.2 * (stop - t) else stop
-            middle = flow.advance(state, t, (t + stop) / 2, epoch, away)[: len(state)]
-            steps.append(_drift(mean, epoch, away, middle, (t + stop) / 2, stop - t))
-            state, t = flow.advance(middle, (t + stop) / 2, stop, epoch, away)[: len(state)], stop
-        for spread, added in steps:
-            covariance = spread @ covariance @ spread.T + added
-        if output >= 0:
-            seen.append(observer @ covariance @ observer.T)
-    people = np.array([np.diag(each).reshape(shape) for each in seen])
-    prevalence = np.array([prevalence_variance(mean, each.reshape(*shape, *shape)) for each in seen])
-    return Variances(np.maximum(people, 0), np.maximum(prevalence, 0))
-
-
-def stationary(cycle: Cycle, states: np.ndarray, relaxation: float) -> np.ndarray:
-    """The covariance at a stable equilibrium (at midnight), by zone, compartment, zone and compartment."""
-    mean = cycle.mean
-    require_small(mean)
-    size = states[0].size
-    day = (
-        (np.eye(size), np.zeros((size, size)))
-        if cycle.pieces
-        else _drift(mean, cycle.epoch, False, states[0], cycle.t, 1)
-    )
-    for index, piece in enumerate(cycle.pieces):
-        if piece.turn and mean.twins:
-            day = _then(day, _journey(mean, cycle.epoch, piece.away, states[index * STAGES - 1]))
-        nodes = slice(index * STAGES, (index + 1) * STAGES)
-        typical = np.average(states[nodes], axis=0, weights=cycle.weights[nodes])
-        day = _then(day, _drift(mean, cycle.epoch, piece.away, typical, cycle.t, piece.length))
-    for _ in range(int(np.ceil(np.log2(max(12 / relaxation, 1))))):
-        day = _then(day, day)
-    if not np.allclose(_then(day, day)[1], day[1], rtol=0, atol=1e-3 * np.abs(day[1]).max()):
-        raise Unsolvable("births and deaths let the size of the population wander, so the variance keeps growing")
-    observer, shape = _observer(mean), (mean.zones, len(mean.scenario.model.compartments))
-    return (observer @ day[1] @ observer.T).reshape(*shape, *shape)
+    between_zones = covariance[:, infected][..., infected].sum(axis=(1, 3))
+    return np.append(np.diag(between_zones), between_zones.sum())

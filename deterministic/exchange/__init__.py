@@ -1,1 +1,1 @@
-"""A scenario in the formats of other tools."""
+"""A scenario in the formats of other tools. `formats` is the table of them."""

@@ -1,161 +1,255 @@
-"""The mean field's equations as a LaTeX fragment, for the amsmath package."""
+"""The mean field's equations as a LaTeX fragment, for the amsmath package.
+
+The indices are i and j for zones, g for a group of commuters, and k for the place where people meet. A hat marks a
+count of those present.
+"""
 
 import unicodedata
-from typing import Any
 
 import numpy as np
 import sympy
 from sympy.printing.latex import greek_letters_set
 
 from deterministic.solving.meanfield import MeanField
-from deterministic.solving.rates import symbolic
+from deterministic.solving.symbolic import to_sympy
 from zonemodel.language.expression import Node
-from zonemodel.model import NOBODY
+from zonemodel.model import NOBODY, Transition
 from zonemodel.scenario import Scenario
 
-_WHERE = {
-    "migration": r"Here $m_{ij}$ is the rate at which one person moves from zone $i$ to zone $j$.",
-    "residence": (
-        r"Here $P_{ik}$ is the share of their time that residents of zone $i$ spend in zone $k$, and a hat "
-        r"marks those present."
-    ),
-    "visits": (
-        r"Here $P_{ik}$ is the share of their time that infected residents of zone $i$ spend in zone $k$, and a hat "
-        r"marks those present."
-    ),
-    "commuting": (
-        r"Here $g$ is a group with one home and one workplace. Its place $k = k(g, t)$ is the "
-        r"workplace from hour {} to "
-        r"hour {} of each day, and the home otherwise. A hat marks those present."
-    ),
-}
-
-
-def _symbol(name: str) -> str:
-    spelled = (
-        unicodedata.name(name, "").lower().replace("lamda", "lambda").split()[-1:]
-        if len(name) == 1 and not name.isascii()
-        else [name]
-    )
-    if spelled and spelled[0] in greek_letters_set - {"omicron"} and name.islower():
-        return "\\" + spelled[0]
-    return name if len(name) == 1 and name != "_" else r"\mathit{" + name.replace("_", r"\_") + "}"
-
-
-class _Equations:
-    def __init__(self, scenario: Scenario) -> None:
-        self.mean = mean = MeanField(scenario, "the exported equations")
-        self.scenario, self.model, self.kind = scenario, mean.model, mean.system.kind
-        stage_of = mean.system.compartment_of
-        stage = np.arange(len(stage_of)) - np.searchsorted(stage_of, stage_of) + 1
-        marks = [f"^{{({n})}}" * int((stage_of == c).sum() > 1) for c, n in zip(stage_of, stage, strict=True)]
-        self.names = [(_symbol(name), mark) for name, mark in zip(self.model.compartments, marks, strict=True)]
-        self.row = "g" if self.kind == "commuting" else "i"
-
-    def count(self, c: int, index: str, present: bool = False) -> str:
-        name, mark = self.names[c]
-        return (rf"\hat{{{name}}}" if present and self.travels(c) else name) + f"{mark}_{{{index}}}"
-
-    def travels(self, c: int) -> bool:
-        return self.kind != "migration" and (self.kind != "visits" or c in self.model.infected)
-
-    def factor(self, c: int) -> str:
-        value = self.scenario.mobility.factor.get(self.model.compartments[c], 1)
-        return _symbol(value) + r"_{%s}\," if isinstance(value, str) else "" if value == 1 else rf"{value:g}\,"
-
-    def expression(self, rate: Node, index: str, per: int | None = None) -> str:
-        """The rate in the place `index` or, given its source, the hazard."""
-        symbols: dict[Node, Any] = {}
-        value = symbolic(rate, symbols)
-        value = value if per is None else value / symbolic(Node("count", value=per), symbols)
-        names = {}
-        for op in ("own", "count"):
-            whole = [symbols.get(Node(op, value=c)) for c in range(len(self.names))]
-            if len(whole) > 1 and all(whole) and not {"N"} & {*self.model.compartments, *self.model.parameters}:
-                hat = self.kind == "commuting" or (op == "count" and self.kind != "migration")
-                value = value.subs(sympy.Add(*whole), total := sympy.Symbol(op))
-                names[total] = (r"\hat{N}" if hat else "N") + f"_{{{index}}}"
-        for leaf, symbol in symbols.items():
-            if leaf.op == "parameter" and leaf.value >= len(self.model.parameters):
-                value = value.subs(
-                    symbol, sympy.nsimplify(self.mean.system.epochs[0].parameters[0, leaf.value], rational=True)
-                )
-            elif leaf.op == "parameter":
-                name = self.model.parameters[leaf.value]
-                uniform = (
-                    np.ptp([epoch.parameters[:, leaf.value] for epoch in self.mean.system.epochs], axis=1).max() == 0
-                )
-                names[symbol] = _symbol(name) + f"_{{{index}}}" * (not uniform)
-            else:
-                names[symbol] = (
-                    "t"
-                    if leaf.op == "time"
-                    else self.count(leaf.value, index, leaf.op == "count" or self.kind == "commuting")
-                )
-        text = str(sympy.latex(value, symbol_names=names))
-        return rf"\left({text}\right)" if value.is_Add or text.startswith("-") else text
-
-    def flux(self, index: int) -> str:
-        step = self.model.transitions[index]
-        if self.kind == "commuting":
-            if step.source == NOBODY:
-                return rf"b_{{g}}\,{self.expression(step.rate, 'k')}"
-            return rf"{self.count(step.source, 'g')}\,{self.expression(step.rate, 'k', step.source)}"
-        if step.source == NOBODY or not self.travels(step.source):
-            return self.expression(step.rate, "i")
-        return (
-            rf"{self.count(step.source, 'i')} \sum_{{k}} "
-            rf"{self.share(step.source, 'ik')}\,{self.expression(step.rate, 'k', step.source)}"
-        )
-
-    def share(self, c: int, indices: str) -> str:
-        return "P" + f"^{{{self.names[c][0]}}}" * bool(self.factor(c)) + f"_{{{indices}}}"
-
-    def lines(self) -> list[str]:
-        lines = []
-        for c in range(len(self.names)):
-            terms = [
-                f"{'+' if change > 0 else '-'} {self.flux(r)}"
-                for r, change in enumerate(self.mean.rates.stoichiometry[c])
-                if change
-            ]
-            if self.kind == "migration" and len(self.scenario.mobility) and self.factor(c) != r"0\,":
-                f_j, f_i = (self.factor(c).replace("%s", zone) for zone in "ji")
-                terms.append(
-                    rf"+ \sum_{{j}} \left({f_j}m_{{ji}} {self.count(c, 'j')} - {f_i}m_{{ij}} "
-                    rf"{self.count(c, 'i')}\right)"
-                )
-            lines.append(
-                rf"\frac{{d{self.count(c, self.row)}}}{{dt}} &= " + (" ".join(terms).removeprefix("+ ") or "0")
-            )
-        for c in filter(self.travels, range(len(self.names))):
-            total = (
-                rf"\sum_{{g:\,k(g, t) = k}} {self.count(c, 'g')}"
-                if self.mean.periodic
-                else rf"\sum_{{j}} {self.share(c, 'jk')} {self.count(c, 'j')}"
-            )
-            lines.append(f"{self.count(c, 'k', True)} &= {total}")
-        return lines
+_HEADER = r"% Written by epicross. Needs \usepackage{amsmath}."
+_GREEK = greek_letters_set - {"omicron"}  # LaTeX has no command for omicron
 
 
 def to_latex(scenario: Scenario) -> str:
-    equations = _Equations(scenario)
-    kind, model = equations.kind, equations.model
-    body = " \\\\\n".join(f"  {line}" for line in equations.lines())
-    text = [
-        _WHERE[kind].format(*(f"{hour:g}" for hour in scenario.mobility.hours)) if kind == "commuting" else _WHERE[kind]
-    ] * bool(len(scenario.mobility))
-    text += ["$N$ is the sum of all compartments."] * ("N_{" in body or r"\hat{N}" in body)
-    if kind == "commuting" and any(step.source == NOBODY for step in model.transitions):
-        text.append("Group $g$ takes the share $b_g$ of the births in its place, in proportion to its starting size.")
-    for name, value in scenario.mobility.factor.items() if kind != "migration" else ():
-        meaning = (
-            "the chance of leaving home each morning is"
-            if kind == "commuting"
-            else "the shares of time away are multiplied by"
+    """An `align` environment with the equations, and sentences that explain their symbols."""
+    mean = MeanField(scenario, "the exported equations")
+    body = " \\\\\n".join(f"  {line}" for line in _Equations(mean).lines())
+    lines = [_HEADER, r"\begin{align}", body, r"\end{align}", *_legend(mean, body)]
+    return "\n".join(lines) + "\n"
+
+
+def _symbol(name: str) -> str:
+    """A user's name in math mode: a Greek letter, a single letter, or a word in italics."""
+    spelled = name
+    if len(name) == 1 and not name.isascii():
+        # Unicode's names end in the letter, as in GREEK SMALL LETTER LAMDA (so spelled).
+        description = unicodedata.name(name, "").lower().replace("lamda", "lambda")
+        _, _, spelled = description.rpartition(" ")
+    if spelled in _GREEK and name.islower():
+        return "\\" + spelled
+    if len(name) == 1 and name != "_":
+        return name
+    escaped = name.replace("_", r"\_")
+    return rf"\mathit{{{escaped}}}"
+
+
+def _stage_marks(compartment_of: np.ndarray) -> list[str]:
+    """For each compartment of the ODE, a superscript that numbers it among its Erlang stages, if it has any."""
+    marks = []
+    for index, compartment in enumerate(compartment_of):
+        stages = np.flatnonzero(compartment_of == compartment).tolist()
+        if len(stages) > 1:
+            marks.append(f"^{{({stages.index(index) + 1})}}")
+        else:
+            marks.append("")
+    return marks
+
+
+class _Equations:
+    """Writes the equations. A `compartment` is an index, and an `index` is the letter of a subscript."""
+
+    def __init__(self, mean: MeanField) -> None:
+        self.mean = mean
+        self.model = mean.model
+        self.mobility = mean.scenario.mobility
+        self.travel = mean.system.travel
+        self.compartments = range(len(self.model.compartments))
+        self.letters = [_symbol(name) for name in self.model.compartments]
+        self.stage_marks = _stage_marks(mean.system.compartment_of)
+
+    def lines(self) -> list[str]:
+        """A differential equation for each compartment, and then what each hat stands for."""
+        lines = [self._differential_equation(compartment) for compartment in self.compartments]
+        for compartment in self.compartments:
+            if self._meets_elsewhere(compartment):
+                lines.append(self._those_present(compartment))
+        return lines
+
+    def _differential_equation(self, compartment: int) -> str:
+        terms = []
+        for transition in self.model.transitions:
+            if transition.target == compartment:
+                terms.append(f"+ {self._flux(transition)}")
+            elif transition.source == compartment:
+                terms.append(f"- {self._flux(transition)}")
+        if self._migrates(compartment):
+            terms.append(f"+ {self._net_migration(compartment)}")
+
+        right_side = " ".join(terms).removeprefix("+ ") if terms else "0"
+        row = "g" if self.travel.commutes else "i"
+        return rf"\frac{{d{self._count(compartment, row)}}}{{dt}} &= {right_side}"
+
+    def _those_present(self, compartment: int) -> str:
+        if self.travel.commutes:
+            total = rf"\sum_{{g:\,k(g, t) = k}} {self._count(compartment, 'g')}"
+        else:
+            total = rf"\sum_{{j}} {self._time_share(compartment, 'jk')} {self._count(compartment, 'j')}"
+        return f"{self._count(compartment, 'k', present=True)} &= {total}"
+
+    def _flux(self, transition: Transition) -> str:
+        source = transition.source
+        if self.travel.commutes:
+            if source == NOBODY:
+                return rf"b_{{g}}\,{self._rate(transition, 'k')}"
+            return rf"{self._count(source, 'g')}\,{self._hazard(transition, 'k')}"
+        if source == NOBODY or not self._meets_elsewhere(source):
+            return self._rate(transition, "i")
+        felt = rf"\sum_{{k}} {self._time_share(source, 'ik')}\,{self._hazard(transition, 'k')}"
+        return f"{self._count(source, 'i')} {felt}"
+
+    def _net_migration(self, compartment: int) -> str:
+        arriving = f"{self._factor(compartment, 'j')}m_{{ji}} {self._count(compartment, 'j')}"
+        leaving = f"{self._factor(compartment, 'i')}m_{{ij}} {self._count(compartment, 'i')}"
+        return rf"\sum_{{j}} \left({arriving} - {leaving}\right)"
+
+    def _migrates(self, compartment: int) -> bool:
+        if not self.travel.migrates or not len(self.mobility):
+            return False
+        return self._factor(compartment, "i") != r"0\,"
+
+    def _meets_elsewhere(self, compartment: int) -> bool:
+        """Whether those present in a zone differ from those counted in it."""
+        if self.travel.only_infected_travel:
+            return compartment in self.model.infected
+        return not self.travel.migrates
+
+    def _count(self, compartment: int, index: str, present: bool = False) -> str:
+        letter = self.letters[compartment]
+        if present and self._meets_elsewhere(compartment):
+            letter = rf"\hat{{{letter}}}"
+        return f"{letter}{self.stage_marks[compartment]}_{{{index}}}"
+
+    def _factor(self, compartment: int, index: str) -> str:
+        """What multiplies the compartment's travel out of a zone. It is empty for a factor of 1."""
+        value = self.mobility.factor.get(self.model.compartments[compartment], 1)
+        if isinstance(value, str):
+            return rf"{_symbol(value)}_{{{index}}}\,"
+        if value == 1:
+            return ""
+        return rf"{value:g}\,"
+
+    def _time_share(self, compartment: int, indices: str) -> str:
+        """P, marked with the compartment if a factor gives it shares of its own."""
+        if self._factor(compartment, "i"):
+            return f"P^{{{self.letters[compartment]}}}_{{{indices}}}"
+        return f"P_{{{indices}}}"
+
+    def _rate(self, transition: Transition, index: str) -> str:
+        symbols: dict[Node, sympy.Symbol] = {}
+        rate = to_sympy(transition.rate, symbols)
+        return self._typeset(rate, symbols, index)
+
+    def _hazard(self, transition: Transition, index: str) -> str:
+        symbols: dict[Node, sympy.Symbol] = {}
+        rate = to_sympy(transition.rate, symbols)
+        source = to_sympy(Node("count", value=transition.source), symbols)
+        return self._typeset(rate / source, symbols, index)
+
+    def _typeset(self, value: sympy.Expr, symbols: dict[Node, sympy.Symbol], index: str) -> str:
+        """An expression in the place `index`, in brackets if it could not stand as a factor without them."""
+        names = {}
+        for kind in ("own", "count"):
+            everyone = self._sum_of_all(symbols, kind)
+            if everyone is not None:
+                total = sympy.Symbol(kind)
+                value = value.subs(everyone, total)
+                names[total] = self._total_name(kind, index)
+
+        for leaf, symbol in symbols.items():
+            if leaf.op == "parameter" and leaf.value >= len(self.model.parameters):
+                # A power of the factor of resizing has no name. It is the same everywhere and always.
+                number = self.mean.system.epochs[0].parameters[0, leaf.value]
+                value = value.subs(symbol, sympy.nsimplify(number, rational=True))
+            else:
+                names[symbol] = self._leaf_name(leaf, index)
+
+        text = str(sympy.latex(value, symbol_names=names))
+        if value.is_Add or text.startswith("-"):
+            return rf"\left({text}\right)"
+        return text
+
+    def _sum_of_all(self, symbols: dict[Node, sympy.Symbol], kind: str) -> sympy.Expr | None:
+        """The sum to write as N, if the expression reads all of several compartments and that letter is free."""
+        if len(self.compartments) == 1 or "N" in (*self.model.compartments, *self.model.parameters):
+            return None
+        leaves = [Node(kind, value=compartment) for compartment in self.compartments]
+        if not all(leaf in symbols for leaf in leaves):
+            return None
+        return sympy.Add(*(symbols[leaf] for leaf in leaves))
+
+    def _reads_those_present(self, kind: str) -> bool:
+        """Whether this kind of count is of those present, as opposed to a zone's own people."""
+        if self.travel.shares_time:
+            return kind == "count"
+        return self.travel.commutes
+
+    def _total_name(self, kind: str, index: str) -> str:
+        letter = r"\hat{N}" if self._reads_those_present(kind) else "N"
+        return f"{letter}_{{{index}}}"
+
+    def _leaf_name(self, leaf: Node, index: str) -> str:
+        if leaf.op == "time":
+            return "t"
+        if leaf.op != "parameter":
+            return self._count(leaf.value, index, present=self._reads_those_present(leaf.op))
+        symbol = _symbol(self.model.parameters[leaf.value])
+        by_epoch_and_zone = [epoch.parameters[:, leaf.value] for epoch in self.mean.system.epochs]
+        same_in_all_zones = np.ptp(by_epoch_and_zone, axis=1).max() == 0
+        if same_in_all_zones:
+            return symbol
+        return f"{symbol}_{{{index}}}"
+
+
+def _legend(mean: MeanField, body: str) -> list[str]:
+    """Sentences on the symbols that the equations in `body` use, and on what they leave unsaid."""
+    scenario = mean.scenario
+    travel = mean.system.travel
+    sentences = []
+    if len(scenario.mobility):
+        sentences.append(_travel_sentence(mean))
+    if "N_{" in body or r"\hat{N}" in body:
+        sentences.append("$N$ is the sum of all compartments.")
+    if travel.commutes and mean.rates.born.any():
+        sentences.append(
+            "Group $g$ takes the share $b_g$ of the births in its place, in proportion to its starting size."
         )
-        text.append(f"For ${_symbol(name)}$, {meaning} ${_symbol(value) if isinstance(value, str) else f'{value:g}'}$.")
-    text += ["Parameters and travel follow the scenario's changes in time."] * bool(scenario.changes)
-    return "\n".join(
-        [r"% Written by epicross. Needs \usepackage{amsmath}.", r"\begin{align}", body, r"\end{align}", *text, ""]
+    if not travel.migrates:  # under migration the factors stand in the equations
+        for compartment, factor in scenario.mobility.factor.items():
+            sentences.append(_factor_sentence(mean, compartment, factor))
+    if scenario.changes:
+        sentences.append("Parameters and travel follow the scenario's changes in time.")
+    return sentences
+
+
+def _travel_sentence(mean: MeanField) -> str:
+    travel = mean.system.travel
+    if travel.migrates:
+        return "Here $m_{ij}$ is the rate at which one person moves from zone $i$ to zone $j$."
+    if travel.commutes:
+        leave, back = mean.scenario.mobility.hours
+        return (
+            "Here $g$ is a group with one home and one workplace. Its place $k = k(g, t)$ is the workplace from hour "
+            f"{leave:g} to hour {back:g} of each day, and the home otherwise. A hat marks those present."
+        )
+    who = "infected residents" if travel.only_infected_travel else "residents"
+    return (
+        f"Here $P_{{ik}}$ is the share of their time that {who} of zone $i$ spend in zone $k$, and a hat marks those "
+        "present."
     )
+
+
+def _factor_sentence(mean: MeanField, compartment: str, factor: float | str) -> str:
+    value = _symbol(factor) if isinstance(factor, str) else f"{factor:g}"
+    if mean.system.travel.commutes:
+        return f"For ${_symbol(compartment)}$, the chance of leaving home each morning is ${value}$."
+    return f"For ${_symbol(compartment)}$, the shares of time away are multiplied by ${value}$."

@@ -1,192 +1,258 @@
-"""The reactions as SBML Level 3 Version 2. Ids are made of indices; the user's text goes into names only."""
+"""The mean field as SBML reactions. It follows the equations of `deterministic.solving.field`, line for line.
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+Ids are made of indices, and the user's text goes into names only:
+
+    x<compartment>_<row>      species: people by zone or, under commuting, by home and workplace
+    p<parameter>_<zone>       the scenario's parameters
+    s<compartment>_<entry>    shares of time
+    y<compartment>_<zone>     those present
+    h<transition>_<zone>      hazards
+    r<transition>_<row>       reactions of the model
+    m<compartment>_<edge>     rates of migration, for the reactions move<compartment>_<edge>
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from deterministic.exchange.sbml_document import Document
 from deterministic.solving.meanfield import MeanField
 from zonemodel.errors import InputError
 from zonemodel.language.expression import Node
-from zonemodel.mobility import TIME_SHARING
-from zonemodel.model import NOBODY
+from zonemodel.model import NOBODY, Transition
 from zonemodel.scenario import Scenario
 
-MOST_REACTIONS = 200_000
-_INFIX = {"add": " + ", "mul": " * ", "div": " / ", "pow": " ^ "}
+MOST_REACTIONS = 200_000  # a rule of thumb: the whole document is built in memory, and other tools must load it
+
+_OPERATORS = {"add": " + ", "mul": " * ", "pow": " ^ "}
+_RENAMED = {"neg": "-", "log": "ln"}  # libsbml reads log as base 10
 
 
-def _formula(node: Node, letters: Mapping[str, str], zone: int) -> str:
-    if not node.args:
-        return (
-            f"({node.value!r})"
-            if node.op == "number"
-            else "time"
-            if node.op == "time"
-            else f"{letters[node.op]}{node.value}_{zone}"
-        )
-    parts = [_formula(arg, letters, zone) for arg in node.args]
-    if node.op == "div":
-        return f"({parts[0]} / ({parts[1]} + 1e-150))"
-    if node.op in _INFIX:
-        return f"({_INFIX[node.op].join(parts)})"
-    return {"neg": "-", "log": "ln"}.get(node.op, node.op).join(["(", f"({', '.join(parts)}))"])
+@dataclass(frozen=True)
+class _Stay:
+    """A row's `share` in a `place`, as a formula."""
+
+    place: int
+    share: str
 
 
-class _Writer:
-    def __init__(self, mean: MeanField) -> None:
-        try:
-            import libsbml
-        except ImportError:
-            raise InputError('SBML needs libsbml. Install the sbml extra: pip install ".[sbml]".') from None
-        self.libsbml, self.mean = libsbml, mean
-        self.document = libsbml.SBMLDocument(3, 2)
-        self.model = self.document.createModel()
-        self.model.setName(mean.scenario.title)
-        self._make(self.model.createCompartment(), id="world", size=1.0, constant=True)
-        self.changes = [self._event(f"time >= {epoch.start!r}") for epoch in mean.system.epochs[1:]]
+@dataclass(frozen=True)
+class _Whereabouts:
+    """`people` has the stays by compartment and row. `births` has, by row, its shares of the births in places."""
 
-    def _make(self, element: Any, **attributes: Any) -> Any:
-        for name, value in attributes.items():
-            getattr(element, f"set{name[0].upper()}{name[1:]}")(
-                self.libsbml.parseL3Formula(value) if name == "math" else value
-            )
-        return element
-
-    def _event(self, when: str) -> Any:
-        event = self._make(self.model.createEvent(), useValuesFromTriggerTime=True)
-        self._make(event.createTrigger(), math=when, initialValue=False, persistent=True)
-        return event
-
-    def assign(self, event: Any, **formulas: str) -> None:
-        for variable, formula in formulas.items():
-            self._make(event.createEventAssignment(), variable=variable, math=formula)
-
-    def quantity(self, key: str, name: str, by_epoch: Sequence[Any], constant: bool = True) -> str:
-        """A parameter, which the events of the scenario's changes set."""
-        self._make(
-            self.model.createParameter(),
-            id=key,
-            name=name,
-            value=float(by_epoch[0]),
-            constant=constant and len(set(by_epoch)) == 1,
-        )
-        for event, before, after in zip(self.changes, by_epoch, by_epoch[1:], strict=False):
-            if before != after:
-                self.assign(event, **{key: repr(float(after))})
-        return key
-
-    def rule(self, key: str, formula: str) -> str:
-        self._make(self.model.createParameter(), id=key, constant=False)
-        self._make(self.model.createAssignmentRule(), variable=key, math=formula)
-        return key
-
-    def species(self, key: str, name: str, amount: Any) -> None:
-        flags = {"hasOnlySubstanceUnits": True, "boundaryCondition": False, "constant": False}
-        self._make(
-            self.model.createSpecies(), id=key, name=name, compartment="world", initialAmount=float(amount), **flags
-        )
-
-    def reaction(self, key: str, name: str, source: str | None, target: str | None, rate: str) -> None:
-        reaction = self._make(self.model.createReaction(), id=key, name=name, reversible=False)
-        for species, create in ((source, reaction.createReactant), (target, reaction.createProduct)):
-            if species:
-                self._make(create(), species=species, stoichiometry=1.0, constant=True)
-        self._make(reaction.createKineticLaw(), math=rate)
-
-    def commute(self) -> None:
-        """`away` is 1 during working hours. Each journey sets the time of the next, so no solver can miss one."""
-        leave, back = (hour / 24 for hour in self.mean.scenario.mobility.hours)
-        self.quantity("away", "commuters are at work", [float(leave == 0)], constant=False)
-        if back - leave < 1:
-            self.quantity("next_journey", "time of the next journey", [leave or back], constant=False)
-            wait = f"away * {1 - back + leave!r} + (1 - away) * {back - leave!r}"
-            self.assign(self._event("time >= next_journey"), away="1 - away", next_journey=f"next_journey + {wait}")
+    people: list[list[list[_Stay]]]
+    births: list[list[_Stay]]
 
 
 def to_sbml(scenario: Scenario) -> str:
-    """Species `x<compartment>_<row>` count people by zone or, under commuting, by home and workplace."""
+    """The text of an SBML Level 3 Version 2 file that has the scenario's ODE."""
     mean = MeanField(scenario, "SBML")
-    system, model, zones, (width, rows) = mean.system, mean.model, scenario.zones.names, mean.shape
+    _require_expressible(mean)
+    change_days = [epoch.start for epoch in mean.system.epochs[1:]]
+    document = Document(scenario.title, change_days)
+
+    _add_species(document, mean)
+    _add_parameters(document, mean)
+    whereabouts = _add_whereabouts(document, mean)
+    _add_those_present(document, mean, whereabouts)
+    _add_hazards(document, mean)
+    _add_transitions(document, mean, whereabouts)
+    if mean.system.travel.migrates:
+        _add_migration(document, mean)
+    return document.text()
+
+
+def _require_expressible(mean: MeanField) -> None:
+    system = mean.system
     if mean.periodic and any((system.chance(epoch) < 1).any() for epoch in system.epochs):
         raise InputError(
             "SBML reactions cannot say that some commuters stay home. Remove the factor or the change of mobility, or "
             "use the residence kind."
         )
-    rows -= mean.twins
-    if (count := rows * len(model.transitions) + len(scenario.mobility) * width) > MOST_REACTIONS:
+    transitions = _rows(mean) * len(mean.model.transitions)
+    moves = len(mean.scenario.mobility) * len(mean.model.compartments)
+    count = transitions + moves
+    if count > MOST_REACTIONS:
         raise InputError(
             f"this would be {count:,} reactions, and the limit is {MOST_REACTIONS:,}. Merge zones or drop small flows."
         )
-    writer, start = _Writer(mean), mean.spread_out(system.initial.astype(float))
-    row_names = [
-        zones[home] + f" working in {zones[work]}" * int(home != work)
-        for home, work in zip(mean.groups.home, mean.groups.work, strict=True)
-    ]
-    for c, row in np.ndindex(width, rows):
-        writer.species(f"x{c}_{row}", f"{model.compartments[c]} of {row_names[row]}", start[c, row])
-    for zone, index in np.ndindex(system.epochs[0].parameters.shape):
-        name = model.parameters[index] if index < len(model.parameters) else "factor of resizing"
-        writer.quantity(
-            f"p{index}_{zone}", f"{name} in {zones[zone]}", [epoch.parameters[zone, index] for epoch in system.epochs]
-        )
-    visits, births = _presence(writer, rows)
-    present: list[list[list[str]]] = [[[] for _ in zones] for _ in range(width)]
-    for c, row in np.ndindex(width, rows):
-        for place, share in visits[c][row]:
-            present[c][place].append(f"{share} * x{c}_{row}")
-    here = [
-        [writer.rule(f"y{c}_{k}", " + ".join(terms)) for k, terms in enumerate(places)]
-        for c, places in enumerate(present)
-    ]
-    letters = {"count": "y", "own": "x" if system.kind in TIME_SHARING else "y", "parameter": "p"}
-    for r, step in enumerate(model.transitions):
-        for zone in range(len(zones)):
-            rate = _formula(step.rate, letters, zone)
-            source = here[step.source][zone]
-            writer.rule(
-                f"h{r}_{zone}", rate if step.source == NOBODY else f"piecewise({rate} / {source}, {source} > 0, 0)"
-            )
-        for row in range(rows):
-            source, target = (None if c == NOBODY else f"x{c}_{row}" for c in (step.source, step.target))  # type: ignore[assignment]
-            felt = " + ".join(
-                f"{share} * h{r}_{place}" for place, share in (visits[step.source][row] if source else births[row])
-            )
-            writer.reaction(
-                f"r{r}_{row}", f"{step.label} of {row_names[row]}", source, target, f"{source or 1} * ({felt})"
-            )
-    if system.kind == "migration":
-        weights = np.array([system.edge_weights(epoch) for epoch in system.epochs])
-        for edge, c in np.argwhere(weights.any(axis=0)):
-            a, b = scenario.mobility.origin[edge], scenario.mobility.destination[edge]
-            name = f"{model.compartments[c]} from {zones[a]} to {zones[b]}"
-            rate = writer.quantity(f"m{c}_{edge}", f"rate of {name}", list(weights[:, edge, c]))
-            writer.reaction(f"move{c}_{edge}", name, f"x{c}_{a}", f"x{c}_{b}", f"{rate} * x{c}_{a}")
-    return str(writer.libsbml.writeSBMLToString(writer.document))
 
 
-_Places = list[list[tuple[int, str]]]  # by row: each place, and a formula for the row's share in it
+def _rows(mean: MeanField) -> int:
+    """How many rows are exported. No commuter stays home, so any twins are empty and are left out."""
+    return len(mean.groups.home)
 
 
-def _presence(writer: _Writer, rows: int) -> tuple[list[_Places], _Places]:
-    """Where each compartment's rows are, and where each row's births come from."""
-    mean, system, width = writer.mean, writer.mean.system, writer.mean.shape[0]
-    at_home: _Places = [[(row, "1")] for row in range(rows)]
+def _row_names(mean: MeanField) -> list[str]:
+    zones = mean.scenario.zones.names
+    names = []
+    for home, work in zip(mean.groups.home, mean.groups.work, strict=True):
+        if home == work:
+            names.append(zones[home])
+        else:
+            names.append(f"{zones[home]} working in {zones[work]}")
+    return names
+
+
+def _species(compartment: int, row: int) -> str:
+    return f"x{compartment}_{row}"
+
+
+def _add_species(document: Document, mean: MeanField) -> None:
+    state = mean.initial_state()
+    row_names = _row_names(mean)
+    for compartment, name in enumerate(mean.model.compartments):
+        for row, row_name in enumerate(row_names):
+            document.add_species(_species(compartment, row), f"{name} of {row_name}", state[compartment, row])
+
+
+def _add_parameters(document: Document, mean: MeanField) -> None:
+    values = np.array([epoch.parameters for epoch in mean.system.epochs])
+    _, _, count = values.shape
+    names = list(mean.model.parameters)
+    names += ["factor of resizing"] * (count - len(names))
+    for zone, zone_name in enumerate(mean.scenario.zones.names):
+        for index, name in enumerate(names):
+            document.add_quantity(f"p{index}_{zone}", f"{name} in {zone_name}", values[:, zone, index])
+
+
+def _add_whereabouts(document: Document, mean: MeanField) -> _Whereabouts:
+    """Where each row is. The quantities that its shares need are added to the document."""
+    width = len(mean.model.compartments)
     if mean.periodic:
-        writer.commute()
-        phases = [
-            (mean.place(away), mean.birth_shares(away), when) for away, when in ((False, "(1 - away)"), (True, "away"))
-        ]
-        births = [
-            [(place[row], f"{when} * {float(share[row])!r}") for place, share, when in phases] for row in range(rows)
-        ]
-        return [[[(place[row], when) for place, _, when in phases] for row in range(rows)]] * width, births
-    if system.kind not in TIME_SHARING:
-        return [at_home] * width, at_home
-    home, place, _ = system.time_shares(system.epochs[0])
-    shares, zones = np.array([system.time_shares(epoch)[2] for epoch in system.epochs]), mean.scenario.zones.names
-    visits: list[_Places] = [[[] for _ in range(rows)] for _ in range(width)]
-    for entry, c in np.ndindex(shares.shape[1:]):
-        name = f"share of time of {mean.model.compartments[c]} of {zones[home[entry]]} in {zones[place[entry]]}"
-        visits[c][home[entry]].append((place[entry], writer.quantity(f"s{c}_{entry}", name, list(shares[:, entry, c]))))
-    return visits, at_home
+        _add_commuting_clock(document, mean.scenario.mobility.hours)
+        return _commuters_whereabouts(mean)
+    at_home = [[_Stay(zone, "1")] for zone in range(mean.zones)]
+    if mean.system.travel.shares_time:
+        return _Whereabouts(people=_add_time_shares(document, mean), births=at_home)
+    return _Whereabouts(people=[at_home] * width, births=at_home)
+
+
+def _add_commuting_clock(document: Document, hours: tuple[float, float]) -> None:
+    """`away` is 1 during working hours. Each journey sets the time of the next, so no solver can miss one."""
+    leave, back = (hour / 24 for hour in hours)
+    starts_at_work = leave == 0
+    document.add_variable("away", "commuters are at work", float(starts_at_work))
+    time_at_work = back - leave
+    if time_at_work >= 1:
+        return
+    time_at_home = 1 - back + leave
+    document.add_variable("next_journey", "time of the next journey", back if starts_at_work else leave)
+    journey = document.add_event("time >= next_journey")
+    document.assign(journey, "away", "1 - away")
+    # This reads `away` from before the journey: whoever was at work now has the time at home ahead.
+    wait = f"away * {time_at_home!r} + (1 - away) * {time_at_work!r}"
+    document.assign(journey, "next_journey", f"next_journey + {wait}")
+
+
+def _commuters_whereabouts(mean: MeanField) -> _Whereabouts:
+    rows = range(_rows(mean))
+    stays: list[list[_Stay]] = [[] for _ in rows]
+    births: list[list[_Stay]] = [[] for _ in rows]
+    for away, switch in ((False, "(1 - away)"), (True, "away")):
+        place = mean.place(away)
+        birth_shares = mean.birth_shares(away)
+        for row in rows:
+            stays[row].append(_Stay(place[row], switch))
+            births[row].append(_Stay(place[row], f"{switch} * {float(birth_shares[row])!r}"))
+    return _Whereabouts(people=[stays] * len(mean.model.compartments), births=births)
+
+
+def _add_time_shares(document: Document, mean: MeanField) -> list[list[list[_Stay]]]:
+    """Add a quantity for each share of time, and give the stays by compartment and home zone."""
+    zones = mean.scenario.zones.names
+    compartments = mean.model.compartments
+    by_epoch = []
+    for epoch in mean.system.epochs:
+        homes, places, shares = mean.system.time_shares(epoch)  # only the shares differ between epochs
+        by_epoch.append(shares)
+
+    stays: list[list[list[_Stay]]] = [[[] for _ in zones] for _ in compartments]
+    for entry, (home, place) in enumerate(zip(homes, places, strict=True)):
+        for compartment, name in enumerate(compartments):
+            key = f"s{compartment}_{entry}"
+            values = [shares[entry, compartment] for shares in by_epoch]
+            document.add_quantity(key, f"share of time of {name} of {zones[home]} in {zones[place]}", values)
+            stays[compartment][home].append(_Stay(place, key))
+    return stays
+
+
+def _add_those_present(document: Document, mean: MeanField, whereabouts: _Whereabouts) -> None:
+    for compartment, by_row in enumerate(whereabouts.people):
+        terms_by_place: list[list[str]] = [[] for _ in range(mean.zones)]
+        for row, stays in enumerate(by_row):
+            for stay in stays:
+                terms_by_place[stay.place].append(f"{stay.share} * {_species(compartment, row)}")
+        for place, terms in enumerate(terms_by_place):
+            document.add_rule(f"y{compartment}_{place}", " + ".join(terms))
+
+
+def _add_hazards(document: Document, mean: MeanField) -> None:
+    # When people share their time, a rate's `own` counts are the residents.
+    own = "x" if mean.system.travel.shares_time else "y"
+    letters = {"count": "y", "own": own, "parameter": "p"}
+    for index, transition in enumerate(mean.model.transitions):
+        for zone in range(mean.zones):
+            hazard = _formula(transition.rate, letters, zone)
+            if transition.source != NOBODY:
+                source = f"y{transition.source}_{zone}"
+                hazard = f"piecewise({hazard} / {source}, {source} > 0, 0)"
+            document.add_rule(f"h{index}_{zone}", hazard)
+
+
+def _add_transitions(document: Document, mean: MeanField, whereabouts: _Whereabouts) -> None:
+    row_names = _row_names(mean)
+    for index, transition in enumerate(mean.model.transitions):
+        for row, row_name in enumerate(row_names):
+            source = None if transition.source == NOBODY else _species(transition.source, row)
+            target = None if transition.target == NOBODY else _species(transition.target, row)
+            flux = _flux(index, transition, row, whereabouts)
+            document.add_reaction(f"r{index}_{row}", f"{transition.label} of {row_name}", source, target, flux)
+
+
+def _flux(index: int, transition: Transition, row: int, whereabouts: _Whereabouts) -> str:
+    """The row's source count times the hazard that it feels."""
+    if transition.source == NOBODY:
+        count = "1"
+        stays = whereabouts.births[row]
+    else:
+        count = _species(transition.source, row)
+        stays = whereabouts.people[transition.source][row]
+    felt = " + ".join(f"{stay.share} * h{index}_{stay.place}" for stay in stays)
+    return f"{count} * ({felt})"
+
+
+def _add_migration(document: Document, mean: MeanField) -> None:
+    zones = mean.scenario.zones.names
+    mobility = mean.scenario.mobility
+    rates = np.array([mean.system.edge_weights(epoch) for epoch in mean.system.epochs])
+    ever_used = rates.any(axis=0)
+    for edge, compartment in np.argwhere(ever_used):
+        origin = mobility.origin[edge]
+        destination = mobility.destination[edge]
+        name = f"{mean.model.compartments[compartment]} from {zones[origin]} to {zones[destination]}"
+        rate = f"m{compartment}_{edge}"
+        source = _species(compartment, origin)
+        target = _species(compartment, destination)
+        document.add_quantity(rate, f"rate of {name}", rates[:, edge, compartment])
+        document.add_reaction(f"move{compartment}_{edge}", name, source, target, f"{rate} * {source}")
+
+
+def _formula(node: Node, letters: Mapping[str, str], zone: int) -> str:
+    """A rate in one zone. `letters` gives the initial of the ids for each kind of leaf."""
+    if node.op == "number":
+        return f"({node.value!r})"
+    if node.op == "time":
+        return "time"
+    if not node.args:
+        return f"{letters[node.op]}{node.value}_{zone}"
+
+    parts = [_formula(argument, letters, zone) for argument in node.args]
+    if node.op == "div":
+        numerator, denominator = parts
+        return f"({numerator} / ({denominator} + 1e-150))"  # so that 0 / 0 in an empty zone is 0
+    if node.op in _OPERATORS:
+        return f"({_OPERATORS[node.op].join(parts)})"
+    function = _RENAMED.get(node.op, node.op)
+    return f"({function}({', '.join(parts)}))"

@@ -1,7 +1,18 @@
 """The right-hand side of the mean field, while nobody commutes and no parameter changes.
 
-A state is an array by compartment and row, and a row is a zone's residents or a group of commuters. Rates are
-computed in each place from those present, and each row feels the hazards of the places where it is.
+A **row** is a set of people who move alike: a zone's residents, or a group of commuters. A **place** is a zone as
+somewhere to meet. A **state** is an array by compartment and row; "flat" means raveled in that order.
+
+With x the state, and P[c, g, k] the share of compartment c of row g that is in place k:
+
+    present[c, k] = sum over g of P[c, g, k] x[c, g]                   (`gather`)
+    hazard[r, k]  = rate r of those present in k / present[s, k]       where s is the source of transition r
+    felt[r, g]    = sum over k of P[s, g, k] hazard[r, k]              (`scatter`)
+    flux[r, g]    = x[s, g] felt[r, g]
+    dx/dt         = stoichiometry @ flux + movement @ x
+
+A birth fits the same lines if its source count is taken as 1, and P as the row's share of the births in a place.
+The kinds of mobility differ only in P and in `movement`.
 """
 
 from dataclasses import dataclass
@@ -10,12 +21,22 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from deterministic.solving.rates import Rates, Slope
+from deterministic.solving.rates import Rates
 
 
 @dataclass(frozen=True)
 class Presence:
-    """Entries that put the `share` (by compartment and entry) of a `row` in a `place`; and where each row is born."""
+    """Where the rows are: the entries of P that may be above 0.
+
+    Attributes
+    ----------
+    row, place
+        By entry.
+    share
+        By compartment and entry: how much of that row is in that place.
+    birth_place, birth_share
+        By row: the place whose newborn join it, and the share of them that do.
+    """
 
     row: np.ndarray
     place: np.ndarray
@@ -26,45 +47,35 @@ class Presence:
 
 @dataclass(frozen=True)
 class Moves:
-    """Migration at `rate`, by compartment and edge."""
+    """Migration between rows: `origin` and `destination` by edge, and the `rate` a person by compartment and edge."""
 
     origin: np.ndarray
     destination: np.ndarray
     rate: np.ndarray
 
 
-@dataclass(frozen=True)
-class Linear:
-    """The derivative of the flux, as `own + spread @ sense`: a large graph could not hold the product.
-
-    `own` is each row's present hazards. `sense` is how the rates in each place respond to the state, and `spread`
-    shares them out among the rows.
-    """
-
-    own: sparse.csr_array
-    spread: sparse.csr_array
-    sense: sparse.csr_array
-
-
-@dataclass
-class Gradient:
-    """Of a weighted sum of the right-hand side, by each of its inputs."""
-
-    state: np.ndarray
-    parameters: np.ndarray
-    share: np.ndarray
-    birth_share: np.ndarray
-    move_rate: np.ndarray
-
-
-def _matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sparse.csr_array:
-    values, rows, columns = (part.ravel() for part in np.broadcast_arrays(values, rows, columns))
-    return sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+def sparse_matrix(
+    values: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]
+) -> sparse.csr_array:
+    """The matrix with these entries. The three arrays are broadcast together, and repeated entries add up."""
+    values, rows, columns = np.broadcast_arrays(values, rows, columns)
+    # 32-bit indices take half the memory of NumPy's usual ones.
+    indices = (rows.ravel().astype(np.int32), columns.ravel().astype(np.int32))
+    return sparse.csr_array((values.ravel(), indices), shape=shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """With `residents_count`, N is made of a zone's own rows rather than of those present."""
+    """Called with a state and a day, it gives dx/dt.
+
+    Attributes
+    ----------
+    parameters
+        By parameter and place.
+    residents_count
+        Whether a rate's `own` counts are a zone's residents, as when people share their time. The rows are then the
+        zones. Otherwise they are those present.
+    """
 
     rates: Rates
     parameters: np.ndarray
@@ -74,162 +85,111 @@ class Field:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rates.stoichiometry), len(self.presence.birth_place)
+        """Of a state: compartments and rows."""
+        return self.rates.width, len(self.presence.birth_place)
 
     @property
     def zones(self) -> int:
+        """The number of places."""
         return self.parameters.shape[1]
 
     @cached_property
-    def _in_place(self) -> bool:
+    def _rows_are_places(self) -> bool:
+        """Whether P is the identity, so that gathering and scattering can be left out."""
         return len(self.presence.row) == self.zones
 
     @cached_property
-    def _gather(self) -> sparse.csr_array:
-        (width, rows), at = self.shape, self.presence
-        c = np.arange(width)[:, None]
-        return _matrix(at.share, c * self.zones + at.place, c * rows + at.row, (width * self.zones, width * rows))
+    def gather(self) -> sparse.csr_array:
+        """From a flat state to those present, flat by compartment and place."""
+        width, rows = self.shape
+        compartment = np.arange(width)[:, None]
+        into = compartment * self.zones + self.presence.place
+        out_of = compartment * rows + self.presence.row
+        return sparse_matrix(self.presence.share, into, out_of, (width * self.zones, width * rows))
 
     @cached_property
-    def _scatter(self) -> sparse.csr_array:
-        rows, at = self.shape[1], self.presence
-        births = _matrix(at.birth_share, np.arange(rows), at.birth_place, (rows, self.zones))
-        blocks = [
-            births if born else _matrix(at.share[source], at.row, at.place, (rows, self.zones))
-            for source, born in zip(self.rates.source, self.rates.born, strict=True)
-        ]
+    def scatter(self) -> sparse.csr_array:
+        """From hazards, flat by transition and place, to those felt, flat by transition and row."""
+        _, rows = self.shape
+        presence = self.presence
+        block_shape = (rows, self.zones)
+        births = sparse_matrix(presence.birth_share, np.arange(rows), presence.birth_place, block_shape)
+        blocks = []
+        for source, born in zip(self.rates.source, self.rates.born, strict=True):
+            if born:
+                blocks.append(births)
+            else:
+                blocks.append(sparse_matrix(presence.share[source], presence.row, presence.place, block_shape))
         return sparse.block_diag(blocks, format="csr")
 
     @cached_property
     def arrivals(self) -> sparse.csr_array:
-        (width, rows), moves = self.shape, self.moves
-        start = np.arange(width)[:, None] * rows
-        return _matrix(moves.rate, start + moves.destination, start + moves.origin, (width * rows, width * rows))
+        """From a flat state to the migrants who arrive each day."""
+        width, rows = self.shape
+        offset = np.arange(width)[:, None] * rows
+        into = offset + self.moves.destination
+        out_of = offset + self.moves.origin
+        return sparse_matrix(self.moves.rate, into, out_of, (width * rows, width * rows))
 
     @cached_property
     def movement(self) -> sparse.csr_array:
-        return (self.arrivals - sparse.diags_array(self.arrivals.sum(axis=0))).tocsr()
+        """From a flat state to arrivals less departures."""
+        departures = sparse.diags_array(self.arrivals.sum(axis=0))
+        return (self.arrivals - departures).tocsr()
 
     @cached_property
     def stoichiometry(self) -> sparse.csr_array:
-        return sparse.kron(sparse.csr_array(self.rates.stoichiometry), sparse.eye_array(self.shape[1]), format="csr")
+        """From a flat flux to the change of a flat state: the model's stoichiometry, once for each row."""
+        _, rows = self.shape
+        return sparse.kron(sparse.csr_array(self.rates.stoichiometry), sparse.eye_array(rows), format="csr")
 
-    def _counts(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        present = state if self._in_place else (self._gather @ state.ravel()).reshape(-1, self.zones)
-        return present, state if self.residents_count else present
+    def counts(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the rates read, by compartment and place: those present, and the `own` counts."""
+        if self._rows_are_places:
+            return state, state
+        present = (self.gather @ state.ravel()).reshape(-1, self.zones)
+        if self.residents_count:
+            return present, state
+        return present, present
 
-    def _sources(self, counts: np.ndarray) -> np.ndarray:
-        """Each transition's source count, which is 1 for a birth."""
+    def sources(self, counts: np.ndarray) -> np.ndarray:
+        """Each transition's source count, from counts by compartment and row or place. A birth's is 1."""
         if not self.rates.born.any():
             return counts[self.rates.source]
-        return np.concatenate([counts, np.ones((1, counts.shape[1]))])[self.rates.source]
+        ones = np.ones((1, counts.shape[1]))
+        return np.concatenate([counts, ones])[self.rates.source]
 
     def hazards(self, state: np.ndarray, t: float) -> np.ndarray:
-        """By transition and place. A birth's is its rate."""
-        present, own = self._counts(state)
-        sources = self._sources(present)
+        """By transition and place. It is 0 where the source is empty, and a birth's is its rate."""
+        present, own = self.counts(state)
+        sources = self.sources(present)
         rates = self.rates(present, own, self.parameters, t)
         return np.divide(rates, sources, out=np.zeros_like(rates), where=sources > 0)
 
-    def _felt(self, hazards: np.ndarray) -> np.ndarray:
-        return hazards if self._in_place else (self._scatter @ hazards.ravel()).reshape(len(hazards), -1)
+    def felt(self, hazards: np.ndarray) -> np.ndarray:
+        """By transition and row: the hazards of the places, averaged over where the row is."""
+        if self._rows_are_places:
+            return hazards
+        return (self.scatter @ hazards.ravel()).reshape(len(hazards), -1)
 
     def flux(self, state: np.ndarray, t: float) -> np.ndarray:
         """People a day, by transition and row."""
-        return self._sources(state) * self._felt(self.hazards(state, t))
+        return self.sources(state) * self.felt(self.hazards(state, t))
 
     def drift(self, state: np.ndarray, flux: np.ndarray) -> np.ndarray:
+        """dx/dt, by compartment and row, given the flux."""
         change = self.rates.stoichiometry @ flux
-        return change + (self.movement @ state.ravel()).reshape(change.shape) if len(self.moves.origin) else change
+        if not len(self.moves.origin):
+            return change
+        return change + (self.movement @ state.ravel()).reshape(change.shape)
 
     def __call__(self, state: np.ndarray, t: float) -> np.ndarray:
         with np.errstate(all="ignore"):
             return self.drift(state, self.flux(state, t))
 
     def turnover(self, state: np.ndarray, t: float) -> np.ndarray:
-        """Inflow plus outflow, which is the scale for a residual."""
+        """Inflow plus outflow, by compartment and row. A drift is small if it is small beside this."""
         with np.errstate(all="ignore"):
-            moving = (abs(self.movement) @ np.abs(state).ravel()).reshape(state.shape)
-            return np.abs(self.rates.stoichiometry) @ np.abs(self.flux(state, t)) + moving
-
-    def _response(self, state: np.ndarray, t: float) -> tuple[np.ndarray, np.ndarray, dict[Slope, np.ndarray]]:
-        """The hazards, with their limits where the source is empty; 1 / source present; and the slopes.
-
-        A slope by the source's own count is less the hazard, so it is what the others present feel.
-        """
-        present, own = self._counts(state)
-        sources, slopes = self._sources(present), self.rates.slopes(present, own, self.parameters, t)
-        with np.errstate(all="ignore"):
-            hazards = self.hazards(state, t)
-        for step, source in enumerate(self.rates.source):
-            if not self.rates.born[step]:
-                key = (step, "count", int(source))
-                limit = slopes.get(key, 0.0) + (
-                    0.0 if self.residents_count else slopes.get((step, "own", int(source)), 0.0)
-                )
-                hazards[step] = np.where(sources[step] > 1e-100, hazards[step], limit)
-                slopes[key] = slopes.get(key, 0.0) - hazards[step]
-                if self.rates.linear[step]:
-                    del slopes[key]
-        return hazards, np.divide(1, sources, out=np.zeros_like(sources), where=sources > 1e-100), slopes
-
-    def linear(self, state: np.ndarray, t: float) -> Linear:
-        (width, rows), zones, steps = self.shape, self.zones, len(self.rates.source)
-        hazards, inverse, slopes = self._response(state, t)
-        live, row = np.flatnonzero(~self.rates.born)[:, None], np.arange(rows)
-        own = _matrix(
-            self._felt(hazards)[live[:, 0]],
-            live * rows + row,
-            self.rates.source[live] * rows + row,
-            (steps * rows, width * rows),
-        )
-        spread = self._scatter.copy()
-        spread.data *= np.repeat(self._sources(state).ravel(), np.diff(spread.indptr)) * inverse.ravel()[spread.indices]
-
-        def sensed(*kinds: str) -> sparse.csr_array:
-            keys = [key for key in slopes if key[1] in kinds]
-            step, column = (
-                np.array([key[part] for key in keys], dtype=int)[:, None] * zones + np.arange(zones) for part in (0, 2)
-            )
-            return _matrix(
-                np.reshape([slopes[key] for key in keys], (-1, zones)), step, column, (steps * zones, width * zones)
-            )
-
-        if self.residents_count:
-            return Linear(own, spread, sensed("count") @ self._gather + sensed("own"))
-        return Linear(own, spread, sensed("count", "own") @ self._gather)
-
-    def flux_jacobian(self, state: np.ndarray, t: float) -> sparse.csr_array:
-        parts = self.linear(state, t)
-        return parts.own + parts.spread @ parts.sense
-
-    def jacobian(self, state: np.ndarray, t: float) -> sparse.csr_array:
-        return self.stoichiometry @ self.flux_jacobian(state, t) + self.movement
-
-    def gradient(
-        self, state: np.ndarray, t: float, weight: np.ndarray, by_transition: np.ndarray, arriving: float
-    ) -> Gradient:
-        """Of `sum(weight * drift)`, with each transition's flux, and all arrivals, multiplied as given."""
-        at, moves, source = self.presence, self.moves, self.rates.source
-        hazards, inverse, slopes = self._response(state, t)
-        by_flux = (self.rates.stoichiometry * by_transition).T @ weight
-        by_felt = by_flux * self._sources(state)
-        by_rate = (self._scatter.T @ by_felt.ravel()).reshape(hazards.shape) * inverse
-        by = {"count": np.zeros((len(state), self.zones)), "parameter": np.zeros(self.parameters.shape)}
-        by["own"] = np.zeros_like(by["count"]) if self.residents_count else by["count"]
-        for (step, kind, index), slope in slopes.items():
-            by[kind][index] += by_rate[step] * slope
-        by_state = (self._gather.T @ by["count"].ravel()).reshape(state.shape)
-        by_state += by["own"] if self.residents_count else 0
-        by_state += ((self.movement + (arriving - 1) * self.arrivals).T @ weight.ravel()).reshape(state.shape)
-        by_share = by["count"][:, at.place] * state[:, at.row] if self.residents_count else np.zeros((len(state), 0))
-        by_births, felt = np.zeros(state.shape[1]), self._felt(hazards)
-        for step, born in enumerate(self.rates.born):
-            if born:
-                by_births += by_flux[step] * hazards[step, at.birth_place]
-                continue
-            by_state[source[step]] += by_flux[step] * felt[step]
-            if self.residents_count:
-                by_share[source[step]] += by_felt[step, at.row] * hazards[step, at.place]
-        by_move = state[:, moves.origin] * (arriving * weight[:, moves.destination] - weight[:, moves.origin])
-        return Gradient(by_state, by["parameter"], by_share, by_births, by_move)
+            by_transitions = np.abs(self.rates.stoichiometry) @ np.abs(self.flux(state, t))
+            by_migration = (abs(self.movement) @ np.abs(state).ravel()).reshape(state.shape)
+            return by_transitions + by_migration

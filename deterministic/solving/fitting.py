@@ -1,6 +1,10 @@
-"""Bounded least squares from several starts, on the logarithms of positive parameters."""
+"""Bounded least squares from several starts, with intervals and the reasons to doubt them.
 
-from collections.abc import Callable, Mapping
+The search is over the logarithms of the parameters. That keeps them positive, and makes every step and tolerance
+relative, whatever their sizes. The constants are rules of thumb unless a reason is given.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +12,29 @@ from scipy import optimize, stats
 
 from zonemodel.errors import InputError, listing
 
-Curve = Callable[[Mapping[str, float]], np.ndarray]
+Curve = Callable[[Mapping[str, float]], np.ndarray]  # from the parameters by name to a value for each observation
+
+_PENALTY = 1e3  # each residual where the model cannot be run. A curve of zeros has residuals of norm 1
+_CANDIDATES_PER_START = 6  # a candidate costs one curve, and a search from it costs dozens
+_REACH = 2  # in logs: candidates lie within a factor of about 7 of the given start
+
+# Steps in the logs for finite differences. They stay well above the ODE's own error of about 1e-9.
+_SEARCH_STEP = 1e-5
+_INTERVAL_STEP = 1e-4
+_STEEPEST = 1e5  # a steeper slope is a difference across the edge of the penalty, which gives 5e6
+_TOLERANCE = 1e-7  # on the logs and on the cost
+_MOST_EVALUATIONS = 60  # in one search, not counting those for its Jacobians
+
+_SAME_COST = 1.02  # two searches that end within 2% of each other have found the same fit
+_ON_BOUND = 1e-3  # in logs: within 0.1% of it
+_VAGUE = np.log(10) / 2  # the half-width of an interval that spans a factor of 10
+_TIED = 0.995  # a correlation beyond this leaves a parameter a tenth of its spread once the other is fixed
 
 
 @dataclass(frozen=True)
 class Free:
+    """A parameter to fit: where its search starts, and its bounds. All three are above 0."""
+
     start: float
     low: float
     high: float
@@ -20,7 +42,25 @@ class Free:
 
 @dataclass(frozen=True)
 class Estimate:
-    """`error` is the relative L2 distance. `doubts` are the reasons, if any, not to rely on the values."""
+    """The best fit that was found.
+
+    Attributes
+    ----------
+    values : dict of str to float
+        The parameters, by name.
+    intervals : dict of str to (float, float)
+        Their 95% intervals, cut off at the bounds.
+    fitted : numpy.ndarray
+        The curve, for each observation.
+    error : float
+        Its relative L2 distance from the observations.
+    converged : bool
+        Whether the best search met its tolerance.
+    identifiable : bool
+        Whether the data determine each parameter, and tell it from the others.
+    doubts : list of str
+        The reasons, if any, not to rely on the values.
+    """
 
     values: dict[str, float]
     intervals: dict[str, tuple[float, float]]
@@ -31,81 +71,162 @@ class Estimate:
     doubts: list[str]
 
 
+class _Problem:
+    """What is minimised. `guess`, `low` and `high` are logs, by parameter."""
+
+    def __init__(self, curve: Curve, observed: np.ndarray, free: Mapping[str, Free]) -> None:
+        self.curve = curve
+        self.observed = observed
+        self.names = list(free)
+        self.scale = float(np.linalg.norm(observed))
+        count = len(self.names)
+        if len(observed) <= count or not self.scale:
+            raise InputError(f"{count} parameter(s) need more than {count} observations, not all 0. Give more data.")
+        self.guess, self.low, self.high = np.log([[each.start, each.low, each.high] for each in free.values()]).T
+
+    def residuals(self, logs: np.ndarray) -> np.ndarray:
+        """By observation, scaled so that their norm is the relative L2 distance."""
+        values = dict(zip(self.names, np.exp(logs), strict=True))
+        try:
+            predicted = self.curve(values)
+        except InputError:  # a corner of the bounds where the model cannot be run
+            return np.full(len(self.observed), _PENALTY)
+        return np.nan_to_num((predicted - self.observed) / self.scale, nan=_PENALTY, posinf=_PENALTY)
+
+    def starting_points(self, count: int, seed: int) -> list[np.ndarray]:
+        """The guess, and then the best of a Latin hypercube about it."""
+        cube = stats.qmc.LatinHypercube(len(self.names), rng=seed).random(_CANDIDATES_PER_START * (count - 1))
+        lowest = np.maximum(self.low, self.guess - _REACH)
+        highest = np.minimum(self.high, self.guess + _REACH)
+        candidates = lowest + cube * (highest - lowest)
+        ranked = sorted(candidates, key=lambda logs: np.linalg.norm(self.residuals(logs)))
+        return [self.guess, *ranked][:count]
+
+    def search(self, start: np.ndarray) -> optimize.OptimizeResult:
+        return optimize.least_squares(
+            self.residuals,
+            start,
+            bounds=(self.low, self.high),
+            diff_step=_SEARCH_STEP,
+            max_nfev=_MOST_EVALUATIONS,
+            xtol=_TOLERANCE,
+            ftol=_TOLERANCE,
+        )
+
+    def jacobian(self, logs: np.ndarray) -> np.ndarray:
+        """By observation and parameter, from central differences."""
+        columns = []
+        for step in _INTERVAL_STEP * np.eye(len(logs)):
+            difference = self.residuals(logs + step) - self.residuals(logs - step)
+            columns.append(difference / (2 * _INTERVAL_STEP))
+        jacobian = np.column_stack(columns)
+        jacobian[np.abs(jacobian) > _STEEPEST] = 0
+        return jacobian
+
+
+@dataclass(frozen=True)
+class _Uncertainty:
+    """Of the logs: the `half_widths` of 95% intervals by parameter, and the `correlation` of each pair."""
+
+    half_widths: np.ndarray
+    correlation: np.ndarray
+
+
 def least_squares(
     curve: Curve, observed: np.ndarray, free: Mapping[str, Free], starts: int, seed: int, done: Callable[[int], None]
 ) -> Estimate:
-    """The first start is the given one. The others are the best of a Latin hypercube about it, within the bounds."""
-    names, scale = list(free), float(np.linalg.norm(observed))
-    if len(observed) <= len(names) or not scale:
-        raise InputError(
-            f"{len(names)} parameter(s) need more than {len(names)} observations, not all 0. Give more data."
-        )
-    guess, low, high = np.log([[each.start, each.low, each.high] for each in free.values()]).T
-
-    def residual(logs: np.ndarray) -> np.ndarray:
-        try:
-            return np.nan_to_num(
-                (curve(dict(zip(names, np.exp(logs), strict=True))) - observed) / scale, nan=1e3, posinf=1e3
-            )
-        except InputError:  # a corner of the bounds where the model cannot be run
-            return np.full(len(observed), 1e3)
-
+    """The best of `starts` searches. After each, `done` is told how many have ended."""
+    problem = _Problem(curve, observed, free)
+    # At the user's own start an error is raised, where a search would hide it behind the penalty.
     curve({name: each.start for name, each in free.items()})
-    cube = stats.qmc.LatinHypercube(len(names), rng=seed).random(6 * (starts - 1))
-    near, far = np.maximum(low, guess - 2), np.minimum(high, guess + 2)
-    others = sorted(near + cube * (far - near), key=lambda logs: np.linalg.norm(residual(logs)))
-    results = []
-    for start in [guess, *others][:starts]:
-        results.append(
-            optimize.least_squares(
-                residual, start, bounds=(low, high), diff_step=1e-5, max_nfev=60, xtol=1e-7, ftol=1e-7
-            )
-        )
-        done(len(results))
-    best = min(results, key=lambda result: result.cost)
-    jacobian = np.column_stack(
-        [(residual(best.x + step) - residual(best.x - step)) / 2e-4 for step in 1e-4 * np.eye(len(names))]
+
+    searches = []
+    for start in problem.starting_points(starts, seed):
+        searches.append(problem.search(start))
+        done(len(searches))
+    best = min(searches, key=lambda search: search.cost)
+
+    uncertainty = _uncertainty(problem.jacobian(best.x), best.fun)
+    lower = np.maximum(best.x - uncertainty.half_widths, problem.low)
+    upper = np.minimum(best.x + uncertainty.half_widths, problem.high)
+    ends = np.exp(np.column_stack([lower, upper])).tolist()
+    doubts_of_data = _doubts_of_data(problem.names, uncertainty)
+    return Estimate(
+        values=dict(zip(problem.names, np.exp(best.x).tolist(), strict=True)),
+        intervals={name: (low, high) for name, (low, high) in zip(problem.names, ends, strict=True)},
+        fitted=observed + problem.scale * best.fun,
+        error=float(np.linalg.norm(best.fun)),
+        converged=best.success,
+        identifiable=not doubts_of_data,
+        doubts=_doubts_of_search(problem, searches, best) + doubts_of_data,
     )
-    jacobian[np.abs(jacobian) > 1e5] = 0
-    half, correlation = _half_widths(jacobian, best.fun)
-    doubts = [] if best.status > 0 else ["The fit did not converge. Narrow the bounds, or start nearer."]
-    if starts > 1 and sum(result.cost <= 1.02 * best.cost + 1e-12 for result in results) == 1:
-        doubts.append(f"Only one of {starts} starts reached this fit, so a better one may exist. Use more starts.")
-    if bound := [name for name, x, a, b in zip(names, best.x, low, high, strict=True) if min(x - a, b - x) < 1e-3]:
+
+
+def _doubts_of_search(
+    problem: _Problem, searches: Sequence[optimize.OptimizeResult], best: optimize.OptimizeResult
+) -> list[str]:
+    """Signs that a better fit may lie elsewhere."""
+    doubts = []
+    if not best.success:
+        doubts.append("The fit did not converge. Narrow the bounds, or start nearer.")
+
+    as_good = _SAME_COST * best.cost + 1e-12  # the margin is for exact fits, whose costs are all rounding
+    reached = sum(search.cost <= as_good for search in searches)
+    if len(searches) > 1 and reached == 1:
         doubts.append(
-            f"{listing(bound)} ended on a bound, where an interval does not hold. Widen the bound, or fix it."
+            f"Only one of {len(searches)} starts reached this fit, so a better one may exist. Use more starts."
         )
-    vague = [name for name, width in zip(names, half, strict=True) if width > np.log(10) / 2]
-    tied = [f"{names[i]} and {names[j]}" for i, j in np.argwhere(np.triu(np.abs(correlation) > 0.995, 1))]
+
+    room = np.minimum(best.x - problem.low, problem.high - best.x)
+    on_bound = [problem.names[index] for index in np.flatnonzero(room < _ON_BOUND)]
+    if on_bound:
+        doubts.append(
+            f"{listing(on_bound)} ended on a bound, where an interval does not hold. Widen the bound, or fix it."
+        )
+    return doubts
+
+
+def _doubts_of_data(names: list[str], uncertainty: _Uncertainty) -> list[str]:
+    """Signs that other values would fit as well."""
+    doubts = []
+    pairs = np.argwhere(np.triu(np.abs(uncertainty.correlation) > _TIED, 1))
+    tied = [f"{names[first]} and {names[second]}" for first, second in pairs]
     if tied:
         doubts.append(f"The data cannot tell {'; '.join(tied)} apart: one makes up for the other. Fix one of them.")
+
+    vague = [names[index] for index in np.flatnonzero(uncertainty.half_widths > _VAGUE)]
     if vague:
         doubts.append(f"The data hardly determine {listing(vague)}: the interval spans more than a factor of 10.")
-    ends = np.exp(np.column_stack([np.maximum(best.x - half, low), np.minimum(best.x + half, high)])).tolist()
-    return Estimate(
-        dict(zip(names, np.exp(best.x).tolist(), strict=True)),
-        {name: (a, b) for name, (a, b) in zip(names, ends, strict=True)},
-        observed + scale * best.fun,
-        float(np.linalg.norm(best.fun)),
-        best.status > 0,
-        not (vague or tied),
-        doubts,
-    )
+    return doubts
 
 
-def _half_widths(jacobian: np.ndarray, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of 95% intervals on the logs, and their correlations.
+def _uncertainty(jacobian: np.ndarray, residuals: np.ndarray) -> _Uncertainty:
+    """From the fit's linearisation J, by observation and parameter.
 
-    The noise of counts grows with the counts, so the covariance is a sandwich with leverage-corrected residuals
-    (HC3). Residuals that run together carry less than one observation each, and widen the intervals to match.
+    The noise of counts grows with the counts, so no common variance is assumed. The covariance is the sandwich
+    J+ diag(e / (1 - h))^2 J+', with J+ the pseudo-inverse, e the residuals and h the leverages (known as HC3).
     """
-    count, size = jacobian.shape
+    observations, parameters = jacobian.shape
     left, singular, axes = np.linalg.svd(jacobian, full_matrices=False)
-    inverse = axes.T / np.maximum(singular, 1e-12 * max(singular[0], 1e-12))
+    # With J = U S V', this is V / S. The floor gives a direction that the data miss a huge interval, and no NaN.
+    floor = 1e-12 * max(singular.max(), 1e-12)
+    inverse = axes.T / np.maximum(singular, floor)
+
+    # The limits keep 1 - h above 0, and keep an exact fit from hiding a direction that the data miss.
     leverage = np.minimum((left**2).sum(axis=1), 0.99)
-    influence = inverse @ (left.T * (np.maximum(np.abs(residuals), 1e-9) / (1 - leverage)))
-    memory = np.clip(residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-300), 0, 0.98)
+    noise = np.maximum(np.abs(residuals), 1e-9) / (1 - leverage)
+    influence = inverse @ (left.T * noise)  # by parameter and observation
+    variance = (influence**2).sum(axis=1)
+
+    # Residuals that run together carry less than one observation each. For an AR(1) series with correlation r, the
+    # variance of a mean is (1 + r) / (1 - r) times that of independent ones. The cap holds that under 100.
+    correlation_in_time = residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-300)
+    memory = np.clip(correlation_in_time, 0, 0.98)
     inflation = (1 + memory) / (1 - memory)
-    half = stats.t.ppf(0.975, max(count / inflation - size, 2)) * np.sqrt(inflation * (influence**2).sum(axis=1))
+    degrees_of_freedom = max(observations / inflation - parameters, 2)
+    half_widths = stats.t.ppf(0.975, degrees_of_freedom) * np.sqrt(inflation * variance)
+
+    # The correlation is that of (J'J)^-1, so it tells of the model and the times observed, not of the noise.
     lengths = np.linalg.norm(inverse, axis=1)
-    return half, inverse @ inverse.T / np.outer(lengths, lengths)
+    correlation = inverse @ inverse.T / np.outer(lengths, lengths)
+    return _Uncertainty(half_widths, correlation)

@@ -1,4 +1,14 @@
-"""A scenario's mean field: its rows, and the field that holds in each epoch and phase of the day."""
+"""A scenario's mean field: its rows, its journeys, and the field that holds in each epoch and phase of the day.
+
+Under commuting the rows are, in this order:
+
+1. for each zone, the residents who never leave it;
+2. for each edge, its commuters;
+3. if some commuters may stay home, a **twin** of each edge's row. It holds those who stayed home this morning, and is
+   empty outside working hours.
+
+Under the other kinds there are only the zones.
+"""
 
 from functools import cached_property
 
@@ -7,82 +17,151 @@ from scipy import sparse
 
 from deterministic.solving.field import Field, Moves, Presence
 from deterministic.solving.rates import rates_of
-from zonemodel.compiling.system import System, build_system, require_exponential
-from zonemodel.mobility import TIME_SHARING
+from zonemodel.compiling.system import Epoch, System, build_system, require_exponential
 from zonemodel.scenario import Scenario
 
 
 class MeanField:
-    """Under commuting the rows are the groups and then, if some may stay home, a twin of each commuting group."""
+    """The ODE of a scenario. `who` is named in the error if it has options that no ODE can honour.
+
+    Attributes
+    ----------
+    model
+        The scenario's model, with any Erlang stages written out as compartments.
+    zones, twins
+        How many there are.
+    periodic
+        Whether people commute, so that the field changes twice a day.
+    home
+        By row, its home zone.
+    shape, size
+        Of a state: (compartments, rows), and their product.
+    infected
+        By compartment, whether it is infected.
+    """
 
     def __init__(self, scenario: Scenario, who: str = "the ODE", *, allow_dispersion: bool = False) -> None:
         require_exponential(scenario, who, allow_dispersion=allow_dispersion)
+        self.scenario = scenario
         self.system: System = build_system(scenario)
-        self.scenario, self.model = scenario, self.system.model
-        self.rates, self.zones = rates_of(self.model), self.system.zones
-        self.periodic = self.system.kind == "commuting"
-        self.groups = groups = self.system.groups
-        named = any(isinstance(factor, str) for factor in scenario.mobility.factor.values())
-        hesitant = self.periodic and (named or any((self.system.chance(e) < 1).any() for e in self.system.epochs))
-        self.twins = len(groups.size) - self.zones if hesitant else 0
-        self.home = np.concatenate([groups.home, groups.home[self.zones :][: self.twins]])
-        self.shape = (len(self.model.compartments), len(self.home))
-        self.infected = np.isin(np.arange(self.shape[0]), self.model.infected)
+        self.model = self.system.model
+        self.rates = rates_of(self.model)
+        self.zones = self.system.zones
+        self.periodic = self.system.travel.commutes
+        self.groups = self.system.groups
+
+        self.twins = 0
+        self.home = self.groups.home
+        if self.periodic and self._some_may_stay_home():
+            commuters_home = self.groups.home[self.zones :]
+            self.twins = len(commuters_home)
+            self.home = np.concatenate([self.groups.home, commuters_home])
+
+        width = len(self.model.compartments)
+        self.shape = (width, len(self.home))
+        self.size = width * len(self.home)
+        self.infected = np.isin(np.arange(width), self.model.infected)
         self._fields: dict[tuple[int, bool], Field] = {}
 
+    def _some_may_stay_home(self) -> bool:
+        # A factor that is a parameter counts even at the value 1, since the derivative by it needs the twins.
+        if any(isinstance(factor, str) for factor in self.scenario.mobility.factor.values()):
+            return True
+        return any((self.system.chance(epoch) < 1).any() for epoch in self.system.epochs)
+
+    def epoch_at(self, day: float) -> int:
+        """The index of the epoch that holds on this day."""
+        starts = [epoch.start for epoch in self.system.epochs]
+        return int(np.searchsorted(starts, day, "right")) - 1
+
     def place(self, away: bool) -> np.ndarray:
-        return np.concatenate([self.groups.work, self.home[len(self.groups.work) :]]) if away else self.home
+        """By row, the zone where it is during working hours (`away`), or outside them."""
+        if not away:
+            return self.home
+        twins_home = self.home[len(self.groups.work) :]
+        return np.concatenate([self.groups.work, twins_home])
 
     def birth_shares(self, away: bool) -> np.ndarray:
+        """By row, its share of the births in its place. That is its share of the people due there at the start."""
         due = self.groups.work if away else self.groups.home
         return np.concatenate([self.groups.birth_shares(due, self.zones), np.zeros(self.twins)])
 
     def field(self, epoch: int = 0, away: bool = False) -> Field:
+        """The field of this epoch, during working hours or outside them."""
         if (epoch, away) not in self._fields:
-            self._fields = {key: field for key, field in self._fields.items() if key[0] == epoch}
+            # Fields are large and epochs may be many, so only those of one epoch are kept.
+            other_phase = (epoch, not away)
+            self._fields = {key: field for key, field in self._fields.items() if key == other_phase}
             self._fields[epoch, away] = self.field_for(epoch, self.place(away), self.birth_shares(away))
         return self._fields[epoch, away]
 
-    def field_for(self, index: int, place: np.ndarray, births: np.ndarray) -> Field:
-        """The field of rows that are in `place`, unless the kind has them share their time."""
-        system, mobility, epoch = self.system, self.scenario.mobility, self.system.epochs[index]
-        row, visited, share = np.arange(len(place)), place, np.ones((1, 1))
-        if system.kind in TIME_SHARING:
-            row, visited, share = system.time_shares(epoch)
-        presence = Presence(row, visited, np.broadcast_to(share.T, (self.shape[0], len(row))), place, births)
-        edges = slice(None if system.kind == "migration" else 0)
-        moves = Moves(mobility.origin[edges], mobility.destination[edges], system.edge_weights(epoch)[edges].T)
-        return Field(self.rates, np.ascontiguousarray(epoch.parameters.T), presence, moves, system.kind in TIME_SHARING)
+    def field_for(self, epoch: int, place: np.ndarray, birth_shares: np.ndarray) -> Field:
+        """The field of any rows, given by row the place where it is and its share of the births there."""
+        values = self.system.epochs[epoch]
+        return Field(
+            self.rates,
+            np.ascontiguousarray(values.parameters.T),
+            self._presence(values, place, birth_shares),
+            self._moves(values),
+            residents_count=self.system.travel.shares_time,
+        )
+
+    def _presence(self, epoch: Epoch, place: np.ndarray, birth_shares: np.ndarray) -> Presence:
+        if self.system.travel.shares_time:
+            row, visited, share = self.system.time_shares(epoch)
+            return Presence(row, visited, share.T, place, birth_shares)
+        wholly = np.broadcast_to(1.0, (self.rates.width, len(place)))
+        return Presence(np.arange(len(place)), place, wholly, place, birth_shares)
+
+    def _moves(self, epoch: Epoch) -> Moves:
+        if not self.system.travel.migrates:
+            no_edges = np.zeros(0, dtype=np.int64)
+            return Moves(no_edges, no_edges, np.zeros((self.rates.width, 0)))
+        mobility = self.scenario.mobility
+        return Moves(mobility.origin, mobility.destination, self.system.edge_weights(epoch).T)
+
+    def initial_state(self) -> np.ndarray:
+        """The state on day 0. A zone's first cases are any of its residents, so each group has its share of them."""
+        return self.spread_out(self.system.initial.astype(float))
 
     def spread_out(self, counts: np.ndarray) -> np.ndarray:
-        """The state in which each group has its share of the counts by zone and compartment."""
-        population = np.maximum(self.scenario.zones.population, 1)[self.groups.home]
-        share = self.groups.size / population if self.periodic else np.ones(self.zones)
-        return np.ascontiguousarray(counts.T[:, self.home] * np.concatenate([share, np.zeros(self.twins)]))
+        """The state in which each row has its share of the counts, which are by home zone and compartment."""
+        share = np.ones(self.zones)
+        if self.periodic:
+            residents = np.maximum(self.scenario.zones.population, 1)[self.groups.home]
+            share = np.concatenate([self.groups.size / residents, np.zeros(self.twins)])
+        return np.ascontiguousarray(counts.T[:, self.home] * share)
 
     @cached_property
     def homes(self) -> sparse.csr_array:
-        """Adds rows up by home zone."""
+        """Zones by rows: 1 where the row lives."""
         rows = len(self.home)
         return sparse.csr_array((np.ones(rows), (self.home, np.arange(rows))), shape=(self.zones, rows))
 
-    def by_zone(self, state: np.ndarray) -> np.ndarray:
-        """By home zone, then by whatever the state's first axis is."""
-        return self.homes @ state.T if self.periodic else state.T
+    def by_zone(self, values: np.ndarray) -> np.ndarray:
+        """Values whose last axis is the row, added up by home zone. The zone becomes the first axis."""
+        if not self.periodic:
+            return values.T
+        return self.homes @ values.T
 
     def journey(self, epoch: int, away: bool) -> sparse.csr_array:
-        """The linear map of a flat state as everyone comes home and then, if `away`, leaves or stays."""
-        width, rows = self.shape
-        start = np.arange(width)[:, None] * rows
-        twin = (start + np.arange(rows - self.twins, rows)).ravel()
-        main, others = twin - self.twins, (start + np.arange(rows - 2 * self.twins)).ravel()
-        chance = self.system.chance(self.system.epochs[epoch]).T.ravel() if away and self.twins else np.ones(len(twin))
-        values = np.concatenate([np.ones(len(others)), chance, chance, 1 - chance, 1 - chance])
-        into, out_of = (
-            np.concatenate([others, main, main, twin, twin]),
-            np.concatenate([others, main, twin, main, twin]),
-        )
-        return sparse.csr_array((values, (into, out_of)), shape=(width * rows, width * rows))
+        """The linear map of a flat state as everyone comes home and then, if `away`, leaves or stays.
 
-    def epoch_at(self, day: float) -> int:
-        return int(np.searchsorted([epoch.start for epoch in self.system.epochs], day, "right")) - 1
+        A commuting row and its twin are pooled. Of the pool, the share `chance` goes to the first and the rest to the
+        twin. Without twins this is the identity: a row changes its place, but not its people.
+        """
+        width, rows = self.shape
+        offset = np.arange(width)[:, None] * rows
+        twin = (offset + np.arange(rows - self.twins, rows)).ravel()
+        commuter = twin - self.twins
+        unpaired = (offset + np.arange(rows - 2 * self.twins)).ravel()
+
+        chance = np.ones(len(twin))
+        if away and self.twins:
+            chance = self.system.chance(self.system.epochs[epoch]).T.ravel()
+
+        # The three lists line up: each position is one block of entries.
+        into = np.concatenate([unpaired, commuter, commuter, twin, twin])
+        out_of = np.concatenate([unpaired, commuter, twin, commuter, twin])
+        shares = np.concatenate([np.ones(len(unpaired)), chance, chance, 1 - chance, 1 - chance])
+        return sparse.csr_array((shares, (into, out_of)), shape=(self.size, self.size))

@@ -1,8 +1,16 @@
-"""A model's rates and their derivatives, for all zones at once."""
+"""A model's rates and their derivatives, for all places at once.
 
-from collections.abc import Callable
+A rate reads four things:
+
+- `present`, by compartment and place: the people who are there.
+- `own`, by compartment and place: the counts that make up N. They are `present`, unless people share their time.
+- `parameters`, by parameter and place.
+- `t`, the day.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -10,100 +18,150 @@ from zonemodel.language import codegen
 from zonemodel.language.expression import Node, degree, is_count
 from zonemodel.model import NOBODY, Model, Transition
 
-Slope = tuple[int, str, int]  # a transition, and the kind and index of the leaf that it is differentiated by
-_ORDER = {"parameter": "a", "count": "b", "own": "c", "time": "d"}  # SymPy prints factors by name
+_ARGUMENTS = "x, own, p, t"  # the names by which generated source reads the four inputs
+
+
+@dataclass(frozen=True)
+class Partial:
+    """Names the derivative of one transition's rate by one input.
+
+    `kind` is "count" (of those present), "own" or "parameter", and `index` is the compartment or the parameter.
+    """
+
+    transition: int
+    kind: str
+    index: int
+
+
+@dataclass(frozen=True)
+class _Derivatives:
+    """Compiled derivatives: `leaves` picks the inputs that the rates use, and `evaluate` gives each of `partials`."""
+
+    partials: list[Partial]
+    leaves: Callable[..., Sequence[np.ndarray]]
+    evaluate: Callable[..., Sequence[np.ndarray]]
 
 
 class Rates:
-    """Arrays are by transition or compartment, then by zone."""
+    """The transitions of a model with `width` compartments, ready to evaluate.
 
-    def __init__(self, steps: tuple[Transition, ...], width: int) -> None:
-        self.steps = steps
-        self.source = np.array([width if step.source == NOBODY else step.source for step in steps])
+    Attributes
+    ----------
+    source
+        By transition, the compartment that it empties. A birth has `width`, one past the last.
+    born
+        By transition, whether it is a birth.
+    stoichiometry
+        By compartment and transition: -1 at the source, and 1 at the target.
+    linear
+        By transition, whether its hazard is free of all counts.
+    """
+
+    def __init__(self, transitions: tuple[Transition, ...], width: int) -> None:
+        self.transitions = transitions
+        self.width = width
+        self.source = np.array([width if each.source == NOBODY else each.source for each in transitions])
         self.born = self.source == width
-        self.stoichiometry = np.zeros((width, len(steps)))
-        for index, step in enumerate(steps):
-            for compartment, change in ((step.source, -1), (step.target, 1)):
-                if compartment != NOBODY:
-                    self.stoichiometry[compartment, index] = change
-        self.linear = np.array([_is_linear(step) for step in steps])
-        self._needs_sign = any(step.rate.uses("pow", "log", "sqrt") for step in steps)
-        self._values = codegen.function("x, own, p, t", [codegen.source(step.rate) for step in steps], codegen.ARRAYS)
+        self.stoichiometry = _stoichiometry(transitions, width)
+        self.linear = np.array([_is_linear(each) for each in transitions])
+        self._undefined_below_zero = any(each.rate.uses("pow", "log", "sqrt") for each in transitions)
+        sources = [codegen.source(each.rate) for each in transitions]
+        self._evaluate = codegen.function(_ARGUMENTS, sources, codegen.ARRAYS)
 
-    def __call__(self, x: np.ndarray, own: np.ndarray, p: np.ndarray, t: float) -> np.ndarray:
-        if self._needs_sign:  # a solver may stray just below 0
-            x, own = np.maximum(x, 0), np.maximum(own, 0)
-        result = np.empty((len(self.steps), x.shape[1]))
-        for row, value in zip(result, self._values(x, own, p, np.float64(t)), strict=True):
-            row[:] = value
-        return result
+    def __call__(self, present: np.ndarray, own: np.ndarray, parameters: np.ndarray, t: float) -> np.ndarray:
+        """People a day, by transition and place."""
+        if self._undefined_below_zero:  # a solver may stray just below 0
+            present = np.maximum(present, 0)
+            own = np.maximum(own, 0)
+        rates = np.empty((len(self.transitions), present.shape[1]))
+        values = self._evaluate(present, own, parameters, np.float64(t))
+        for row, value in zip(rates, values, strict=True):
+            row[:] = value  # a constant rate is one number, not one for each place
+        return rates
 
-    def slopes(self, x: np.ndarray, own: np.ndarray, p: np.ndarray, t: float) -> dict[Slope, np.ndarray]:
-        """Every derivative that is not identically 0. Where a zone is empty, an undefined one counts as 0."""
-        keys, evaluate = self._slopes
-        x, own = np.maximum(x, 0), np.maximum(own, 0)
-        empty = ~(x > 0).any(axis=0) | ~(own > 0).any(axis=0)
+    def slopes(
+        self, present: np.ndarray, own: np.ndarray, parameters: np.ndarray, t: float
+    ) -> dict[Partial, np.ndarray]:
+        """Every derivative that is not identically 0, by place.
+
+        One that is undefined counts as 0 where the place, its N or the transition's source is empty, since nobody feels
+        it there. Elsewhere it is left undefined, for the caller to report.
+        """
+        derivatives = self._derivatives
+        present = np.maximum(present, 0)
+        own = np.maximum(own, 0)
+        nobody_present = ~(present > 0).any(axis=0)
+        no_residents = ~(own > 0).any(axis=0)
+        n_is_zero = (own[self._compartments_in_n] == 0).all(axis=0)
+        empty = nobody_present | no_residents | n_is_zero
+
+        places = present.shape[1]
         slopes = {}
         with np.errstate(all="ignore"):
-            for key, value in zip(keys, evaluate(x, own, p, np.float64(t)), strict=True):
-                source = self.source[key[0]]
-                idle = empty if source == len(x) else empty | (x[source] == 0)
-                slopes[key] = np.where(
-                    np.isfinite(value) | ~(idle | (own[list(self._in_n)] == 0).all(axis=0)), value, 0.0
-                )
+            leaves = derivatives.leaves(present, own, parameters, np.float64(t))
+            values = derivatives.evaluate(*(np.broadcast_to(leaf, places) for leaf in leaves))
+            for partial, value in zip(derivatives.partials, values, strict=True):
+                idle = empty
+                if not self.born[partial.transition]:
+                    idle = empty | (present[self.source[partial.transition]] == 0)
+                slopes[partial] = np.where(np.isfinite(value) | ~idle, value, 0.0)
         return slopes
 
     @cached_property
-    def _in_n(self) -> set[int]:
-        leaves = {node.value for step in self.steps for node in step.rate.walk() if node.op == "own"}
-        return leaves or set(range(len(self.stoichiometry)))
+    def _compartments_in_n(self) -> list[int]:
+        """Those that the rates read as part of N, or all of them if no rate uses N."""
+        found: set[int] = set()
+        for transition in self.transitions:
+            found.update(node.value for node in transition.rate.walk() if node.op == "own")
+        if not found:
+            return list(range(self.width))
+        return sorted(found)
 
     @cached_property
-    def _slopes(self) -> tuple[list[Slope], Callable[..., Any]]:
-        import sympy
-
-        symbols: dict[Node, Any] = {}
-        rates = [symbolic(step.rate, symbols) for step in self.steps]
-        found = {
-            (index, leaf.op, leaf.value): sympy.diff(rate, symbol)
-            for index, rate in enumerate(rates)
-            for leaf, symbol in symbols.items()
-            if leaf.op != "time" and rate.has(symbol)
-        }
-        compiled = sympy.lambdify(list(symbols.values()), list(found.values()), "numpy", cse=True)
-        leaves = codegen.function("x, own, p, t", [codegen.source(leaf) for leaf in symbols], {})
-        return list(found), lambda x, own, p, t: compiled(
-            *(np.broadcast_to(v, x.shape[1]) for v in leaves(x, own, p, t))
-        )
+    def _derivatives(self) -> _Derivatives:
+        return _differentiate(self.transitions)
 
 
 def rates_of(model: Model) -> Rates:
-    return _cached(model.transitions, len(model.compartments))
+    """The model's rates. A fit or a sweep makes many scenarios of one model, and they share the compiled code."""
+    return _remembered_rates(model.transitions, len(model.compartments))
 
 
-_cached = lru_cache(maxsize=32)(Rates)
+_remembered_rates = lru_cache(maxsize=32)(Rates)
 
 
-def _is_linear(step: Transition) -> bool:
-    """Whether the hazard is free of all counts."""
-    counts = {node for node in step.rate.walk() if is_count(node)}
-    return counts == {Node("count", value=step.source)} and degree(step.rate, is_count) == 1
+def _stoichiometry(transitions: Sequence[Transition], width: int) -> np.ndarray:
+    changes = np.zeros((width, len(transitions)))
+    for index, transition in enumerate(transitions):
+        if transition.source != NOBODY:
+            changes[transition.source, index] = -1
+        if transition.target != NOBODY:
+            changes[transition.target, index] = 1
+    return changes
 
 
-def symbolic(node: Node, symbols: dict[Node, Any]) -> Any:
-    """The tree in SymPy. Symbols are named by index, so no text of a scenario reaches it."""
+def _is_linear(transition: Transition) -> bool:
+    """Whether the rate is in proportion to its source, and reads no other count."""
+    counts = {node for node in transition.rate.walk() if is_count(node)}
+    if counts != {Node("count", value=transition.source)}:
+        return False
+    return degree(transition.rate, is_count) == 1
+
+
+def _differentiate(transitions: Sequence[Transition]) -> _Derivatives:
+    # Loaded here, since an ODE that is not stiff never needs a derivative.
     import sympy
 
-    if node.op == "number":
-        return (
-            sympy.Integer(int(node.value))
-            if node.value.is_integer() and abs(node.value) <= 64
-            else sympy.Float(node.value)
-        )
-    if not node.args:
-        return symbols.setdefault(node, sympy.Symbol(f"{_ORDER[node.op]}{node.value}", real=True))
-    args = [symbolic(arg, symbols) for arg in node.args]
-    operations = {"add": sympy.Add, "mul": sympy.Mul, "pow": sympy.Pow, "min": sympy.Min, "max": sympy.Max}
-    if node.op in ("neg", "div"):
-        return -args[0] if node.op == "neg" else args[0] / args[1]
-    return (operations.get(node.op) or getattr(sympy, node.op))(*args)
+    from deterministic.solving.symbolic import to_sympy
+
+    symbols: dict[Node, sympy.Symbol] = {}
+    rates = [to_sympy(transition.rate, symbols) for transition in transitions]
+    formulas = {}
+    for index, rate in enumerate(rates):
+        for leaf, symbol in symbols.items():
+            if leaf.op != "time" and rate.has(symbol):
+                formulas[Partial(index, leaf.op, leaf.value)] = sympy.diff(rate, symbol)
+
+    evaluate = sympy.lambdify(list(symbols.values()), list(formulas.values()), "numpy", cse=True)
+    leaves = codegen.function(_ARGUMENTS, [codegen.source(leaf) for leaf in symbols], {})
+    return _Derivatives(list(formulas), leaves, evaluate)

@@ -51,7 +51,8 @@ def test_against_finite_differences(name, kind):
             model, PEOPLE, mobility={"kind": kind, "matrix": matrix, "factor": {"I": "p", "S": "q"}}, **values | changed
         )
 
-    table, rng = epicross.sensitivity(build()).slopes, np.random.default_rng(1)
+    table = epicross.sensitivity(build()).slopes
+    rng = np.random.default_rng(1)
     for key, base in (values | {"matrix": MATRIX}).items():
         direction = base * rng.uniform(-1, 1, base.shape)
         up, down = (epicross.analyze(build(**{key: base + step * direction})) for step in (1e-3, -1e-3))
@@ -85,15 +86,16 @@ def test_a_parameter_that_would_destroy_the_equilibrium_has_no_derivative():
 
 
 def test_the_best_redirection_is_the_best_of_all_when_each_is_recomputed():
-    matrix, tried = np.array([[0, 0.12, 0.08], [0.07, 0, 0.03], [0.15, 0.15, 0]]), {}
+    matrix = np.array([[0, 0.12, 0.08], [0.07, 0, 0.03], [0.15, 0.15, 0]])
+    tried = {}
     for zone, old in zip(*np.nonzero(matrix), strict=True):
-        new, changed = 3 - zone - old, matrix.copy()
+        new = 3 - zone - old
+        changed = matrix.copy()
         changed[zone, [old, new]] += 0.1 * matrix[zone, old] * np.array([-1, 1])
         tried["ABC"[zone], "ABC"[old], "ABC"[new]] = epicross.analyze(
             case("vector-borne").with_values({"mobility.matrix": changed})
         ).r0
     best = epicross.sensitivity(case("vector-borne")).redirections.iloc[0]
     assert (best["zone"], best["from"], best["to"]) == min(tried, key=tried.get)
-    assert best.r0_recomputed == pytest.approx(min(tried.values())) and best.r0_predicted == pytest.approx(
-        best.r0_recomputed, abs=1e-3
-    )
+    assert best.r0_recomputed == pytest.approx(min(tried.values()))
+    assert best.r0_predicted == pytest.approx(best.r0_recomputed, abs=1e-3)

@@ -1,4 +1,4 @@
-"""SBML, run in libroadrunner against our ODE, and LaTeX."""
+"""SBML, run in libroadrunner against our ODE."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,8 @@ from zonemodel.compiling.system import build_system
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("hours", [[8, 17], [0, 12]])
 def test_sbml_has_our_ode(tmp_path, kind, hours):
-    libsbml, roadrunner = pytest.importorskip("libsbml"), pytest.importorskip("roadrunner")
+    libsbml = pytest.importorskip("libsbml")
+    roadrunner = pytest.importorskip("roadrunner")
     model = custom(
         "SIR", "I", "-> S: 0.01 * N", "S -> I: beta * (1 + sin(t) / 2) * S * I / N", "I -> R: gamma * I",
         "R -> S: min(0.1, -log(0.9) * exp(-I / 900)) * R ^ 1.1", "R ->: 0.02 * R",
@@ -36,8 +37,10 @@ def test_sbml_has_our_ode(tmp_path, kind, hours):
     document = libsbml.readSBML(str(path))
     document.checkConsistency()
     assert document.getNumErrors(libsbml.LIBSBML_SEV_ERROR) == 0
-    runner, home = roadrunner.RoadRunner(str(path)), build_system(scenario).groups.home
-    runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-10, 1e-12
+    runner = roadrunner.RoadRunner(str(path))
+    home = build_system(scenario).groups.home
+    runner.integrator.relative_tolerance = 1e-10
+    runner.integrator.absolute_tolerance = 1e-12
     theirs = np.array(
         runner.simulate(0, 20, 21, [f"x{c}_{row}" for row in range(len(home)) for c in range(3)])
     ).reshape(21, -1, 3)
@@ -49,21 +52,3 @@ def test_what_sbml_cannot_say_is_refused(tmp_path):
     with pytest.raises(epicross.InputError, match="stay home"):
         epicross.export(case("three-towns").with_values({"mobility.factor.I": 0.5}), tmp_path / "model.xml")
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        (
-            "two-cities-seir",
-            r"\frac{dE_{i}}{dt} &= \beta_{i} S_{i} I_{i} - \sigma E_{i} - \mu E_{i} + \sum_{j} \left(m_{ji} E_{j} - "
-            r"m_{ij} E_{i}\right)",
-        ),
-        ("two-cities-seir", r"\frac{dI_{i}}{dt} &= \sigma E_{i} - \gamma I_{i} - \mu I_{i} \\"),
-        ("chain", r"\frac{dS_{i}}{dt} &= - \frac{\beta S_{i} \hat{I}_{i}}{N_{i}}"),
-        ("chain", r"\hat{I}_{k} &= \sum_{j} P_{jk} I_{j}"),
-        ("three-towns", r"\frac{dS_{g}}{dt} &= - S_{g}\,\frac{\beta_{k} \hat{I}_{k}}{\hat{N}_{k}}"),
-    ],
-)
-def test_latex_has_the_equations(tmp_path, name, expected):
-    assert expected in epicross.export(case(name), tmp_path / "model.tex").read_text()

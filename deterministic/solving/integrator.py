@@ -1,0 +1,172 @@
+"""Integrating one field over a stretch of time in which it is smooth.
+
+The unknowns are the state and, below it, each transition's count by row since the stretch began. So incidence comes
+from the same steps as prevalence, and the two add up.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import DOP853, OdeSolver, Radau
+
+from deterministic.solving.field import Field
+from deterministic.solving.linearisation import flux_jacobian, jacobian
+from deterministic.solving.meanfield import MeanField
+from zonemodel.errors import InputError
+from zonemodel.language.bounds import HUGE
+
+# The tolerances are far below the error of any ensemble, so that a comparison may take the ODE as exact.
+_RELATIVE_TOLERANCE = 1e-9
+_ABSOLUTE_TOLERANCE = 1e-10  # people
+
+# An epidemic can come back from a deep trough, and when it does depends on the relative error made there. So the
+# absolute tolerance on the infected is at most a share of their total, and is set anew once that total has fallen.
+# The two shares are such that it never exceeds the relative tolerance times the total: 1e-13 / 1e-4 = 1e-9.
+_INFECTED_TOLERANCE = 1e-13
+_FALL_BEFORE_RESTART = 1e-4
+_GONE = 1e-100  # a count below this is 0, which stops the tolerance from following it down to underflow
+
+# A step that is this long beside the fastest rate is held back by stability, not accuracy: the fast mode must be dead
+# for so long a step to pass the tolerance. A rule of thumb, as are the next four.
+_STIFF_STEP = 1.5
+_STEPS_BETWEEN_CHECKS = 40  # a check needs the Jacobian, and most stretches end in far fewer steps
+_MOST_STEPS = 200_000  # in one stretch, before the solver is taken to be stuck
+_FIRST_STEP = 0.05  # days; the solver soon corrects it
+_MOST_DENSE_UNKNOWNS = 200  # below this a dense factorisation is quicker than a sparse one
+
+_NEGATIVE_HAZARD = -1e-7  # a hazard between this and 0 is put down to rounding
+
+
+@dataclass(frozen=True)
+class _Equations:
+    """A field and the counts of its transitions, on the flat vector of unknowns that SciPy wants."""
+
+    field: Field
+    shape: tuple[int, int]
+    size: int
+
+    def state(self, unknowns: np.ndarray) -> np.ndarray:
+        return unknowns[: self.size].reshape(self.shape)
+
+    def slope(self, t: float, unknowns: np.ndarray) -> np.ndarray:
+        state = self.state(unknowns)
+        flux = self.field.flux(state, t)
+        return np.concatenate([self.field.drift(state, flux), flux]).ravel()
+
+    def jacobian(self, t: float, unknowns: np.ndarray) -> np.ndarray | sparse.csc_array:
+        of_flux = flux_jacobian(self.field, self.state(unknowns), t)
+        of_drift = self.field.stoichiometry @ of_flux + self.field.movement
+        whole = sparse.vstack([of_drift, of_flux], format="csc")
+        # The Jacobian only guides Newton's iteration, so an undefined entry, as of sqrt(I) at 0, can be left out.
+        whole.data[~np.isfinite(whole.data)] = 0
+        # Nothing depends on the counts of transitions, so their columns are 0.
+        whole.resize((len(unknowns), len(unknowns)))
+        if len(unknowns) < _MOST_DENSE_UNKNOWNS:
+            return whole.toarray()
+        return whole
+
+
+class Integrator:
+    """It begins with an explicit method, and turns implicit for good if stability holds the steps back.
+
+    It also remembers its step, since under commuting a new stretch begins every few hours.
+    """
+
+    def __init__(self, mean: MeanField) -> None:
+        self._mean = mean
+        self._stiff = False
+        self._step = _FIRST_STEP
+
+    def integrate(self, field: Field, state: np.ndarray, start: float, end: float) -> np.ndarray:
+        """By row, the state at `end` and, below it, the count of each transition since `start`."""
+        width, rows = state.shape
+        equations = _Equations(field, (width, rows), state.size)
+        none_fired = np.zeros((len(self._mean.model.transitions), rows))
+        unknowns = np.concatenate([state, none_fired]).ravel()
+        t = start
+        with np.errstate(all="ignore"):
+            self._check_hazards(field, state, start)
+            while t < end:
+                t, unknowns = self._run(equations, unknowns, t, end)
+        result = np.maximum(unknowns.reshape(-1, rows), 0)
+        return np.where(result > _GONE, result, 0)
+
+    def _run(self, equations: _Equations, unknowns: np.ndarray, start: float, end: float) -> tuple[float, np.ndarray]:
+        """The time reached, and the unknowns then. It stops before `end` if it needs another method or tolerance."""
+        infected = self._total_infected(equations.state(unknowns))
+        solver = self._solver(equations, unknowns, start, end, infected)
+        try:
+            for count in range(1, _MOST_STEPS):
+                solver.step()
+                if solver.status == "finished":
+                    # A lone step was cut short by `end`, so it is no reason to shorten the next.
+                    self._step = solver.h_abs if count > 1 else max(solver.h_abs, self._step)
+                    return end, solver.y
+
+                state = equations.state(solver.y)
+                if infected > _GONE and self._total_infected(state) < _FALL_BEFORE_RESTART * infected:
+                    self._step = solver.h_abs
+                    return solver.t, solver.y
+
+                if solver.status == "failed":
+                    self._check_hazards(equations.field, state, solver.t)
+                    break
+
+                if count % _STEPS_BETWEEN_CHECKS == 0:
+                    self._check_hazards(equations.field, state, solver.t)
+                    if not self._stiff and _is_stiff(equations.field, state, solver):
+                        self._stiff = True
+                        self._step = solver.step_size
+                        return solver.t, solver.y
+            raise InputError(
+                f"the ODE cannot be followed past day {solver.t:.6g}: it grows without bound there, or a rate jumps "
+                "as its source runs out. Make every rate fall smoothly to 0 with its source."
+            )
+        finally:
+            vars(solver).clear()  # a solver refers to itself, and would hold its arrays until a collection
+
+    def _solver(
+        self, equations: _Equations, unknowns: np.ndarray, start: float, end: float, infected: float
+    ) -> OdeSolver:
+        options = {
+            "rtol": _RELATIVE_TOLERANCE,
+            "atol": self._absolute_tolerances(equations, len(unknowns), infected),
+            "first_step": min(self._step, end - start),
+        }
+        if self._stiff:
+            return Radau(equations.slope, start, unknowns, end, jac=equations.jacobian, **options)
+        return DOP853(equations.slope, start, unknowns, end, **options)
+
+    def _absolute_tolerances(self, equations: _Equations, count: int, infected: float) -> np.ndarray:
+        """For each of the `count` unknowns, given the total of the `infected`."""
+        on_infected = _ABSOLUTE_TOLERANCE
+        if infected > _GONE:
+            on_infected = min(_INFECTED_TOLERANCE * infected, _ABSOLUTE_TOLERANCE)
+        by_compartment = np.where(self._mean.infected, on_infected, _ABSOLUTE_TOLERANCE)
+        _, rows = equations.shape
+        # The counts of transitions restart at 0 in each stretch, where a tolerance would force needlessly short steps.
+        on_transitions = np.full(count - equations.size, np.inf)
+        return np.append(np.repeat(by_compartment, rows), on_transitions)
+
+    def _total_infected(self, state: np.ndarray) -> float:
+        return state[self._mean.infected].sum()
+
+    def _check_hazards(self, field: Field, state: np.ndarray, t: float) -> None:
+        """Raise an error that names the transition, if a hazard is negative, undefined or infinite."""
+        hazards = field.hazards(state, t)
+        negative_or_undefined = ~(hazards > _NEGATIVE_HAZARD)
+        wrong = negative_or_undefined | np.isinf(hazards)
+        if hazards.max() > HUGE:
+            # An all but empty source can make a hazard huge while its flux is harmless.
+            huge_flux = field.flux(state, t).max(axis=1) > HUGE
+            wrong |= huge_flux[:, None] & (hazards > HUGE)
+        if wrong.any():
+            transition, zone = np.argwhere(wrong)[0]
+            raise self._mean.system.bad_rate(transition, zone, t, hazards[transition, zone])
+
+
+def _is_stiff(field: Field, state: np.ndarray, solver: OdeSolver) -> bool:
+    """The Jacobian's diagonal holds the rates of leaving, and the largest stands in for its fastest eigenvalue."""
+    fastest = np.abs(jacobian(field, state, solver.t).diagonal()).max()
+    return solver.step_size * fastest > _STIFF_STEP

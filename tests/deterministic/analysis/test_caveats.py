@@ -1,0 +1,23 @@
+"""The notes of an analysis."""
+
+import pytest
+
+import epicross
+from tests.oracles import final_share
+from tests.support import custom, make
+
+
+def test_unconnected_zones_are_named_and_still_analysed():
+    found = epicross.analyze(make(people=[10**6, 10**6, 0], beta=[0.5, 0.2, 9], gamma=0.25, initial={"I": {"A": 1}}))
+    assert any("not strongly connected" in note for note in found.notes)
+    assert found.r0 == pytest.approx(2)
+    assert found.outbreak_probability[:2] == pytest.approx([0.5, 0], abs=1e-7)
+    assert found.final_size == pytest.approx([1e6 * final_share(2, 1e-6), 0, 0])
+
+
+def test_an_outbreak_before_vaccination_catches_up_is_pointed_out():
+    model = custom("SIRV", "I", "S -> I: 0.6 * S * I / N", "I -> R: 0.25 * I", "S -> V: 0.005 * S")
+    scenario = make(model, initial={"I": 1})
+    assert "r_initial is 2.4" in epicross.analyze(scenario).notes[-1]
+    with pytest.raises(epicross.InputError, match="eigenvalue is 0"):
+        epicross.sensitivity(scenario)

@@ -1,0 +1,36 @@
+"""Tiny counts, stiff rates and blow-ups."""
+
+import numpy as np
+import pytest
+
+import epicross
+from tests.oracles import final_share
+from tests.support import custom, make, run, total
+
+
+def test_one_case_in_a_hundred_million_is_not_lost():
+    result = run(make(people=10**8, beta=0.5, gamma=0.25, initial={"I": 1}, days=400), "ode")
+    assert total(result, "I")[0, 10] == pytest.approx(np.exp(2.5), rel=1e-6)
+    assert total(result, "R")[0, -1] == pytest.approx(1e8 * final_share(2, 1e-8), rel=1e-7)
+
+
+def test_a_deep_trough_keeps_its_relative_accuracy():
+    changes = [{"day": 100, "set": {"beta": 2}}]
+    result = run(make(people=10**12, beta=0, gamma=1.0, initial={"I": 1}, changes=changes, days=200, every=100), "ode")
+    assert total(result, "I")[0] == pytest.approx([1, np.exp(-100), 1], rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("kind", ["commuting", "migration"])
+def test_a_stiff_model_approaches_its_slow_limit(kind):
+    shared = {"people": [5000, 3000], "beta": [0.8, 0.3], "gamma": 0.25, "initial": {"I": {"A": 10}}, "days": 25}
+    mobility = {"kind": kind, "flows": [[0, 500], [800, 0]]}
+    stiff, limit = (
+        run(make(model, mobility=mobility, **shared, **more), "ode")
+        for model, more in (("seir", {"sigma": 1e7}), ("sir", {}))
+    )
+    assert total(stiff, "I") == pytest.approx(total(limit, "I"), rel=1e-5)
+
+
+def test_a_blow_up_is_an_error():
+    with pytest.raises(epicross.InputError, match="day 0.1"):
+        run(make(custom("X", "", "-> X: X * X"), 10, days=1), "ode")
