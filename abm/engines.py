@@ -95,21 +95,21 @@ class Engine:
 
 
 def _start_gillespie(scenario: Scenario, options: RunOptions) -> Simulator:
-    from abm.kernels.engine import KernelEngine
+    from abm.gillespie.simulator import GillespieSimulator
 
-    return KernelEngine(scenario, None, options.until_extinct)
+    return GillespieSimulator(scenario, options.until_extinct)
 
 
 def _start_tau(scenario: Scenario, options: RunOptions) -> Simulator:
-    from abm.kernels.engine import KernelEngine
+    from abm.tau.simulator import TauSimulator
 
-    return KernelEngine(scenario, options.tau_error or TAU_ERROR, options.until_extinct)
+    return TauSimulator(scenario, options.tau_error or TAU_ERROR, options.until_extinct)
 
 
 def _start_mesa(scenario: Scenario, options: RunOptions) -> Simulator:
-    from abm.agents.engine import AgentEngine
+    from abm.mesa.simulator import MesaSimulator
 
-    return AgentEngine(scenario, options.agent, options.until_extinct)
+    return MesaSimulator(scenario, options.agent, options.until_extinct)
 
 
 # The constants below are seconds, rounded up from the benchmarks of docs/performance.md.

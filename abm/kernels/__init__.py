@@ -1,5 +1,8 @@
-"""The compiled engines, `gillespie` and `tau`.
+"""What the compiled engines, `gillespie` and `tau`, share.
 
-The modules in `template` are ordinary Numba source that imports one generated module, `structure`. `cache` puts a
-copy of them beside the `structure` of each model, where Numba compiles and caches them.
+A kernel is fast because the model's shape is constant when it compiles. So the folders named `template`, here and in
+those engines, are ordinary Numba source that imports one generated module, `structure`. For each model, `cache` puts a
+copy of them beside its `structure`, where Numba compiles and caches them.
+
+Hence one rule: a template imports templates relatively, which finds the copies, and all else absolutely.
 """

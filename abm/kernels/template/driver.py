@@ -1,75 +1,96 @@
-"""Runs from start to finish. Branches on the constants of `structure` are removed before compiling."""
-
-from typing import Any
+"""Runs from start to finish: the first counts, then segment after segment, with the outputs between them."""
 
 import numpy as np
 
-from abm.kernels.layout import Work
-from abm.kernels.tools import entry, inlined
+from abm.kernels.halting import halted
+from abm.kernels.jit import entry, inlined, pasted
+from abm.kernels.layout.commuters import NIGHT, Commuters
+from abm.kernels.layout.places import Places
+from abm.kernels.layout.work import Work
 from zonemodel.compiling.timeline import Timeline
 
-from . import commuting, leaping, migration, sharing
-from .events import halted
-from .structure import COMMUTING, COMPARTMENTS, INFECTED, LEAPING, MIGRATION, TIMED, TRANSITIONS, ZONE_BY_ZONE
+from . import trees
+from .method import advance
+from .structure import COLUMNS, COMMUTING, COMPARTMENTS, INFECTED, TIMED, TRANSITIONS, ZONE_BY_ZONE
 
 
 @entry
 def run_batch(
-    places: Any, work: Work, leaps: Any, timeline: Timeline, parameters: np.ndarray, initial: np.ndarray,
-    stop_when_extinct: bool, states: np.ndarray, people: np.ndarray, incidence: np.ndarray,
-) -> None:  # fmt: skip
-    """One run for each generator in `states`. `people` and `incidence` must hold zeros."""
-    count, zones = work.people, len(initial)
+    places: Places,
+    work: Work,
+    scratch: tuple[object, ...] | None,
+    timeline: Timeline,
+    parameters: np.ndarray,
+    initial: np.ndarray,
+    stop_when_extinct: bool,
+    states: np.ndarray,
+    people: np.ndarray,
+    incidence: np.ndarray,
+) -> None:
+    """One run for each generator in `states`. `people` and `incidence` must hold zeros.
+
+    Cutting a run into segments is exact: waits have no memory, so one that passes the end can be dropped.
+    """
+    separate_zones = len(initial) if ZONE_BY_ZONE else 1
     for run in range(len(states)):
         rng = states[run]
-        for row in range(len(count)):
-            for c in range(COMPARTMENTS + 2):
-                count[row, c] = initial[row, c] if row < zones and c < COMPARTMENTS and not COMMUTING else 0.0
-        if COMMUTING:
-            commuting.populate(places, work, initial, rng)
-        elif ZONE_BY_ZONE:
-            commuting.add_up(places, count, 0)
-        infected = _record(places, work, people[run, 0], incidence[run, 0])
+        _start(places, work, initial, rng)
+        anyone_infected = _record(places, work, people[run, 0], incidence[run, 0])
         for segment in range(len(timeline.start)):
-            t, end, epoch = timeline.start[segment], timeline.end[segment], timeline.epoch[segment]
-            phase, p = np.int64(timeline.away[segment]), parameters[epoch]
-            if infected or not stop_when_extinct:
+            if anyone_infected or not stop_when_extinct:
+                t = timeline.start[segment]
+                end = timeline.end[segment]
+                epoch = timeline.epoch[segment]
+                phase = np.int64(timeline.away[segment])
+                fresh = TIMED or segment == 0 or epoch != timeline.epoch[segment - 1]
                 if COMMUTING and timeline.turn[segment]:
-                    commuting.travel(places, count, epoch, phase, rng)
-                for zone in range(zones if ZONE_BY_ZONE else 1):
-                    if LEAPING:
-                        leaping.leap(places, work, leaps, p, epoch, zone, phase, t, end, rng)
-                    elif ZONE_BY_ZONE:
-                        commuting.run_zone(places, work, p[zone], zone, phase, t, end, rng)
-                    elif MIGRATION:
-                        fresh = TIMED or segment == 0 or epoch != timeline.epoch[segment - 1]
-                        migration.run_network(places, work, p, epoch, t, end, rng, fresh)
-                    else:
-                        sharing.run_network(places, work, p, epoch, t, end, rng)
+                    trees.travel(places, work.people, epoch, phase, rng)
+                for zone in range(separate_zones):
+                    advance(places, work, scratch, parameters[epoch], epoch, zone, phase, t, end, rng, fresh)
                     if halted(work):
                         return
             output = timeline.output[segment]
             if output >= 0:
-                infected = _record(places, work, people[run, output], incidence[run, output])
+                anyone_infected = _record(places, work, people[run, output], incidence[run, output])
+
+
+@pasted
+def _start(places: Places, work: Work, initial: np.ndarray, rng: np.ndarray) -> None:
+    """Set the counts to those of day 0."""
+    count = work.people
+    for row in range(len(count)):
+        for column in range(COLUMNS):
+            count[row, column] = 0.0
+    if COMMUTING:
+        trees.populate(places, work, initial, rng)
+    else:
+        for zone in range(len(initial)):
+            for compartment in range(COMPARTMENTS):
+                count[zone, compartment] = initial[zone, compartment]
+        if ZONE_BY_ZONE:
+            trees.add_up(places, count, NIGHT)
 
 
 @inlined
-def _record(places: Any, work: Work, people: np.ndarray, incidence: np.ndarray) -> bool:
-    """Count people by home, and start the tally of events anew. Returns whether anyone is infected."""
+def _record(places: Commuters, work: Work, people: np.ndarray, incidence: np.ndarray) -> bool:
+    """Count people by home, and start the tally of events anew. Returns whether anyone is infected.
+
+    Only under commuting are the rows of counts not zones, so only then is `places` read.
+    """
     rows = len(people)
     if COMMUTING:
         rows = len(places.home)
     infected = 0.0
     for row in range(rows):
-        zone = row
+        home = row
         if COMMUTING:
-            zone = int(places.home[row])
-        for c in range(COMPARTMENTS):
-            people[zone, c] += np.int64(work.people[row, c])
-            if INFECTED[c]:
-                infected += work.people[row, c]
+            home = int(places.home[row])
+        for compartment in range(COMPARTMENTS):
+            people[home, compartment] += np.int64(work.people[row, compartment])
+            if INFECTED[compartment]:
+                infected += work.people[row, compartment]
     for zone in range(len(people)):
-        for step in range(TRANSITIONS):
-            incidence[zone, step] = np.int64(work.fired[zone, step])
-            work.fired[zone, step] = 0.0
+        for transition in range(TRANSITIONS):
+            incidence[zone, transition] = np.int64(work.fired[zone, transition])
+            work.fired[zone, transition] = 0.0
     return infected > 0.0

@@ -1,20 +1,33 @@
-"""What `abm.kernels.cache` generates for a model. All of it is constant when the kernels compile."""
+"""What `abm.kernels.generating` writes for a model. All of it is constant when the kernels compile."""
 
-from typing import Any
+import numpy as np
+
+from abm.kernels.jit import Doubles
 
 COMPARTMENTS: int
+COLUMNS: int  # of a row of counts: the compartments, then births and deaths
 TRANSITIONS: int
-SOURCE: Any  # column by transition; a birth comes from column COMPARTMENTS
-TARGET: Any  # column by transition; a death goes to column COMPARTMENTS + 1
-CHANGE: Any  # by transition and compartment
-INFECTED: Any  # by column
+SOURCE: np.ndarray  # column by transition; a birth comes from column COMPARTMENTS
+TARGET: np.ndarray  # column by transition; a death goes to column COMPARTMENTS + 1
+CHANGE: np.ndarray  # by transition and compartment
+INFECTED: np.ndarray  # by column
+
+# Exactly one of these three holds.
 ZONE_BY_ZONE: bool  # commuting, or no mobility
-COMMUTING: bool
 MIGRATION: bool
+SHARING: bool  # people share their time
+
+COMMUTING: bool
 TIMED: bool  # some rate depends on t
 CONSTANT_N: bool  # no transition changes N
-LEAPING: bool
 
-def rates(x: Any, own: Any, p: Any, t: float) -> tuple[float, ...]: ...
-def ceilings(x: Any, own: Any, p: Any, t: float, until: float) -> tuple[float, ...]: ...
-def spans(x: Any, own: Any, p: Any, t: float, until: float, reach: float) -> tuple[tuple[float, float], ...]: ...
+def rates(x: Doubles, own: Doubles, p: Doubles, t: float) -> tuple[float, ...]:
+    """By transition."""
+
+def ceilings(x: Doubles, own: Doubles, p: Doubles, t: float, until: float) -> tuple[float, ...]:
+    """What no rate exceeds from `t` to `until` while the counts stay. Unless TIMED, these are the rates."""
+
+def spans(
+    x: Doubles, own: Doubles, p: Doubles, t: float, until: float, reach: float
+) -> tuple[tuple[float, float], ...]:
+    """Each rate's floor and ceiling from `t` to `until`, while no count moves by more than `reach`."""

@@ -7,16 +7,22 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from abm.agents.agents import Person
-from abm.agents.model import EpidemicModel
-from abm.agents.plan import Plan
+from abm.mesa.model import EpidemicModel
+from abm.mesa.person import Person
+from abm.mesa.plan import Plan
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
-_MANY = 20_000  # agents, above which a full collection after each run is cheap beside the run
+_MANY = 20_000  # agents, from which on a full collection after each run is cheap beside the run
+
+# The garbage collector's generations. Collecting one collects the younger ones too.
+_YOUNGEST = 0
+_OLDEST = 2
 
 
-class AgentEngine:
+class MesaSimulator:
+    """One scenario, set up for agents of one class."""
+
     def __init__(self, scenario: Scenario, agent: type[Person] | None, until_extinct: bool) -> None:
         self.plan = Plan(scenario, agent, until_extinct)
 
@@ -27,7 +33,8 @@ class AgentEngine:
             if stop[0]:
                 raise CancelledError
 
-        people, incidence = [], []
+        people = []
+        incidence = []
         for run in range(first, first + count):
             with self._collecting_between_runs():
                 model = EpidemicModel(self.plan, np.random.SeedSequence(seed, spawn_key=(run,)), interrupt)
@@ -37,21 +44,25 @@ class AgentEngine:
                     model.close()
                 people.append(model.people)
                 incidence.append(model.incidence)
-                del model
+                del model  # or the collection at the end of this block could not free it
         return Runs(np.array(people), np.array(incidence))
 
     @contextmanager
     def _collecting_between_runs(self) -> Iterator[None]:
         """A run makes many objects and no cycles to free until it ends, when the whole model is one.
 
-        Paused, the collector leaves them all in its youngest generation, which is quick to sweep afterwards.
+        Paused, the collector leaves them all in its youngest generation, which is quick to sweep afterwards. It is not
+        paused for a user's agents, which may make garbage of their own.
         """
-        enabled = gc.isenabled()
+        was_enabled = gc.isenabled()
+        generation = _YOUNGEST
         if self.plan.agent is Person:
             gc.disable()
+        elif self.plan.system.scenario.population >= _MANY:
+            generation = _OLDEST
         try:
             yield
         finally:
-            gc.collect(0 if self.plan.agent is Person or self.plan.system.scenario.population < _MANY else 2)
-            if enabled:
+            gc.collect(generation)
+            if was_enabled:
                 gc.enable()

@@ -1,0 +1,96 @@
+"""The arrays of commuting. A scenario without mobility uses them too, with one group in each zone."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from zonemodel.compiling.system import System
+
+# The phases of a day.
+NIGHT = 0
+DAY = 1
+_PHASES = 2
+
+# The columns of `Commuters.children`.
+HEAVY = 0
+LIGHT = 1
+
+
+class Commuters(NamedTuple):
+    """A slot holds one group's people: stayers by zone, commuters, then commuters who stayed home today.
+
+    For each phase, a zone's slots are the leaves of a Huffman tree of counts, so finding the group of an event costs
+    the entropy of the group sizes. Nodes below `len(home)` are slots, and children come before their parents.
+    """
+
+    home: np.ndarray  # by slot
+    size: np.ndarray  # by slot, at the start
+    births: np.ndarray  # by phase and slot: its share of the births in the zone where it is
+    root: np.ndarray  # by phase and zone
+    children: np.ndarray  # by node: the HEAVY one and the LIGHT one
+    first_inner: np.ndarray  # by phase, and one more: the inner nodes of a phase end where those of the next begin
+    chance: np.ndarray  # of leaving home, by epoch, commuting group and compartment; has no groups if always 1
+
+
+def build_commuters(system: System) -> Commuters:
+    """Slots for the groups that have people, and the trees over them."""
+    groups = system.groups
+    zones = system.zones
+
+    # `groups` has the stayers of each zone, and then the commuters of each edge.
+    edges = np.flatnonzero(groups.size[zones:] > 0)
+    regular = np.concatenate([np.arange(zones), zones + edges])
+    chance = np.array([system.chance(epoch)[edges] for epoch in system.epochs])
+    kept_home = zones + edges
+    if not (chance < 1).any():  # nobody ever stays home
+        chance = chance[:, :0]
+        kept_home = kept_home[:0]
+    group_of_slot = np.concatenate([regular, kept_home])
+    slots = len(group_of_slot)
+
+    size = np.zeros(slots)
+    size[: len(regular)] = groups.size[regular]
+    births = np.zeros((_PHASES, slots))
+    births[NIGHT, : len(regular)] = groups.birth_shares(groups.home, zones)[regular]
+    births[DAY, : len(regular)] = groups.birth_shares(groups.work, zones)[regular]
+
+    zone_by_night = groups.home[regular]  # the other slots are empty then, and in no tree
+    zone_by_day = np.concatenate([groups.work[regular], groups.home[kept_home]])
+    weights = groups.size[group_of_slot].tolist()
+    children = [(0, 0)] * slots  # slots have none
+    root = np.zeros((_PHASES, zones), dtype=np.uint32)
+    first_inner = [slots]
+    for phase, zone_of_slot in ((NIGHT, zone_by_night), (DAY, zone_by_day)):
+        leaves: list[list[tuple[int, int]]] = [[] for _ in range(zones)]
+        for slot, zone in enumerate(zone_of_slot.tolist()):
+            leaves[zone].append((weights[slot] + 1, slot))  # without the 1, empty groups would form one long chain
+        for zone in range(zones):
+            root[phase, zone] = _grow_tree(leaves[zone], children)
+        first_inner.append(len(children))
+
+    return Commuters(
+        home=groups.home[group_of_slot].astype(np.uint32),
+        size=size,
+        births=births,
+        root=root,
+        children=np.array(children, dtype=np.uint32),
+        first_inner=np.array(first_inner, dtype=np.int64),
+        chance=np.ascontiguousarray(chance),
+    )
+
+
+def _grow_tree(heap: list[tuple[int, int]], children: list[tuple[int, int]]) -> int:
+    """Huffman's method on (weight, node): join the two lightest until one is left, which is the root.
+
+    The new nodes are appended to `children`.
+    """
+    heapq.heapify(heap)
+    while len(heap) > 1:
+        light_weight, light = heapq.heappop(heap)
+        heavy_weight, heavy = heapq.heappop(heap)
+        parent = len(children)
+        children.append((heavy, light))
+        heapq.heappush(heap, (light_weight + heavy_weight, parent))
+    _, root = heap.pop()
+    return root

@@ -1,0 +1,61 @@
+"""Prepares a scenario's arrays, and runs a compiled kernel on them."""
+
+import numpy as np
+
+from abm.kernels.cache import KernelSource, load_kernel
+from abm.kernels.generating import structure_source
+from abm.kernels.layout.places import build_places
+from abm.kernels.layout.routes import Routes
+from abm.kernels.layout.work import FAULT_DAY, FAULT_RATE, FAULT_TRANSITION, FAULT_ZONE, build_work
+from abm.kernels.sampling import seeds
+from zonemodel.compiling.system import build_system
+from zonemodel.compiling.timeline import build_timeline
+from zonemodel.runs import Runs
+from zonemodel.scenario import Scenario
+
+
+class KernelSimulator:
+    """One scenario, set up for the engine whose `source` a subclass names. Threads can share one."""
+
+    source: KernelSource
+
+    def __init__(self, scenario: Scenario, until_extinct: bool) -> None:
+        system = build_system(scenario)
+        self.system = system
+        self.places = build_places(system)
+        self.timeline = build_timeline(system)
+        self.parameters = np.array([epoch.parameters for epoch in system.epochs])
+        self.initial = np.ascontiguousarray(system.initial)
+        # Either nothing that results show can change without infection, or the job does not care what does.
+        at_rest = system.model.rests_without_infection and not isinstance(self.places, Routes)
+        self.stop_when_extinct = at_rest or (until_extinct and system.model.can_die_out)
+        self.kernel = load_kernel(self.source, structure_source(system))
+
+    def scratch(self) -> tuple[object, ...] | None:
+        """Arrays of the engine's own for one call of the kernel. The driver hands them to its `advance`."""
+        return None
+
+    def run(self, seed: int, first: int, count: int, stop: np.ndarray) -> Runs:
+        """Runs `first` onwards. Setting `stop[0]` from another thread ends them early, with no use to the result."""
+        system = self.system
+        outputs = self.timeline.output[-1] + 1
+        people = np.zeros((count, outputs, system.zones, len(system.model.compartments)), dtype=np.int64)
+        incidence = np.zeros((count, outputs, system.zones, len(system.model.transitions)), dtype=np.int64)
+        work = build_work(system, self.places, stop)
+        self.kernel(
+            self.places,
+            work,
+            self.scratch(),
+            self.timeline,
+            self.parameters,
+            self.initial,
+            self.stop_when_extinct,
+            seeds(seed, first, count),
+            people,
+            incidence,
+        )
+        fault = work.fault
+        if fault[FAULT_TRANSITION] >= 0:
+            transition = int(fault[FAULT_TRANSITION])
+            raise system.bad_rate(transition, int(fault[FAULT_ZONE]), fault[FAULT_DAY], fault[FAULT_RATE])
+        return system.reported(people, incidence)

@@ -1,0 +1,206 @@
+"""Who is in which compartment and zone. Every change to a person goes through here, so that all counts stay true."""
+
+import inspect
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache, partial
+
+import mesa
+import numpy as np
+from mesa.discrete_space import Network
+
+from abm.mesa.clocks import Pool
+from abm.mesa.person import Person, overrides
+from abm.mesa.plan import Plan
+from abm.mesa.stays import threshold_sampler
+from abm.mesa.travel.choosing import movement_for
+from abm.mesa.zones import Cohort, Zone
+from zonemodel.model import NOBODY
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+MOVE = "move"  # a deferred migration has the key (person, MOVE), and a deferred transition the key person
+
+
+class Census(mesa.Model):
+    """The zones and the people in them, at one moment. `EpidemicModel` adds the passing of time.
+
+    Attributes
+    ----------
+    day, until
+        The time, and the end of the segment that it is in.
+    draw_threshold
+        By compartment, a function that draws the exposure at which a stay ends.
+    changed_zones
+        Those whose counts have changed since their clocks were set: a set that keeps its order.
+    deferred
+        With a `time_step`, what is to happen at the end of this one. Without, None.
+    """
+
+    def __init__(self, plan: Plan, rng: Seed = None) -> None:
+        super().__init__(rng=rng)
+        self.random.seed(self.rng.bytes(32))  # Mesa gives it 31 bits, which long ensembles would repeat
+        scenario = plan.system.scenario
+        self.plan = plan
+        self.compartments: Sequence[str] = scenario.model.compartments
+        self.day = 0.0
+        self.until = 0.0
+        self.population = 0
+
+        self.grid = Network(plan.graph, random=self.random, cell_klass=Zone, **_without_layout())
+        self.zones: list[Zone] = [self.grid[index] for index in range(len(scenario.zones))]
+        for zone, name in zip(self.zones, scenario.zones.names, strict=True):
+            zone.open(name, self.compartments, len(plan.steps), plan.hazards.clocks)
+
+        durations = [scenario.durations.get(name) for name in self.compartments]
+        self.draw_threshold = [threshold_sampler(duration, self.random) for duration in durations]
+        self.changed_zones: dict[Zone, None] = {}
+        self.deferred: dict[Hashable, Callable[[], None]] | None = {} if scenario.time_step else None
+        self._infected = [compartment in scenario.model.infected for compartment in range(len(self.compartments))]
+        self._tells = overrides(plan.agent, "on_transition")
+        self._dispersion = scenario.dispersion
+        self.movement = movement_for(self, plan)
+
+    def count(self, compartment: str) -> int:
+        """How many are in a compartment now, in all zones.
+
+        Parameters
+        ----------
+        compartment : str
+            Its name.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        ValueError
+            If the model has no such compartment.
+        """
+        return sum(zone.count(compartment) for zone in self.zones)
+
+    def name_of(self, compartment: int) -> str | None:
+        """The compartment as an agent's methods are told it: None for the dead and the unborn."""
+        if compartment == NOBODY:
+            return None
+        return self.compartments[compartment]
+
+    def transition_between(self, source: int, target: int) -> int | None:
+        """The first transition from one compartment to the other, if there is one."""
+        return self.plan.step_between.get((source, target))
+
+    def now_or_deferred(self, key: Hashable, action: Callable[..., None], *arguments: object) -> None:
+        """Act now or, with a time step, together with all others at its end. The `key` is for calling it off."""
+        if self.deferred is None:
+            action(*arguments)
+        else:
+            self.deferred[key] = partial(action, *arguments)
+
+    def bear(self, cohort: Cohort, transition: int) -> None:
+        """A birth into this cohort."""
+        target = self.plan.steps[transition].target
+        cohort.home.fired[transition] += 1
+        person = self.plan.agent(self, cohort, target)
+        if self._tells:
+            person.on_transition(None, self.compartments[target])
+
+    def admit(self, person: Person) -> None:
+        """Take in a person who has just been created."""
+        self.population += 1
+        self._start_stay(person, person._pool, was_infected=False)
+
+    def dismiss(self, person: Person) -> None:
+        """Take a person out of the model, with all that was to happen to them. Doing so twice does no harm."""
+        if person not in person._pool.members:
+            return
+        self._leave(person)
+        if self.deferred:
+            self.deferred.pop(person, None)
+            self.deferred.pop((person, MOVE), None)
+        person._departure = None
+        self.population -= 1
+
+    def change(self, person: Person, target: int, transition: int | None) -> None:
+        """Move the person to another compartment, or remove them. It counts as `transition`, if one is given."""
+        pool = person._pool
+        if transition is not None:
+            pool.cohort.home.fired[transition] += 1
+        if target == NOBODY:
+            person.remove()
+        else:
+            self._leave(person)
+            if self.deferred:
+                self.deferred.pop(person, None)  # it would lead out of a compartment that they have left
+            self._start_stay(person, pool.cohort.pools[target], self._infected[pool.compartment])
+        if self._tells:
+            person.on_transition(self.compartments[pool.compartment], self.name_of(target))
+
+    def transfer(self, person: Person, cohort: Cohort) -> None:
+        """Move the person to another cohort, with the exposure that they have left."""
+        remaining = self._leave(person)
+        self._join(person, cohort.pools[person._pool.compartment], remaining)
+
+    def relocate(self, person: Person, zone: Zone) -> None:
+        """Move the person to another zone at a behaviour's wish, if the way of travelling allows it."""
+        self.movement.relocate(person, zone)
+
+    def reweigh(self, person: Person, infectiousness: float) -> None:
+        """Set the person's infectiousness. They leave with the old value and join with the new, so sums stay true."""
+        if person not in person._pool.members:
+            person._infectiousness = infectiousness
+            return
+        remaining = self._leave(person)
+        person._infectiousness = infectiousness
+        self._join(person, person._pool, remaining)
+
+    def _start_stay(self, person: Person, pool: Pool[Cohort], was_infected: bool) -> None:
+        if self._dispersion and self._infected[pool.compartment] and not was_infected:
+            # A gamma with mean 1, so that R0 is unchanged, and with the dispersion as its shape.
+            person._weight = self.random.gammavariate(self._dispersion, 1 / self._dispersion)
+        if pool.clock is None:
+            self._join(person, pool, None)
+        else:
+            self._join(person, pool, self.draw_threshold[pool.compartment]())
+        self.movement.entered(person)
+
+    def _join(self, person: Person, pool: Pool[Cohort], remaining: float | None) -> None:
+        person._pool = pool
+        pool.members[person] = None
+        self._tally(person, pool, 1)
+        if remaining is not None:
+            pool.arm(person, remaining)
+
+    def _leave(self, person: Person) -> float | None:
+        """Returns the exposure that the person had left, if they were waiting for any."""
+        pool = person._pool
+        del pool.members[person]
+        self._tally(person, pool, -1)
+        return pool.disarm(person)
+
+    def _tally(self, person: Person, pool: Pool[Cohort], sign: int) -> None:
+        """Count the person in (+1) or out (-1). The pool's members are already as they will be."""
+        cohort = pool.cohort
+        compartment = pool.compartment
+        zone = cohort.zone
+        if zone.settled != self.day:  # seldom, and the test is cheaper than the call
+            zone.settle(self.day)
+        self.changed_zones[zone] = None
+        zone.counts[compartment] += sign
+        cohort.home.residents[compartment] += sign
+        if self.movement.thins:
+            self.movement.shifted(zone, compartment, sign)
+        if self.plan.weighted and self._infected[compartment]:
+            load = sign * person._weight * person._infectiousness
+            column = compartment + len(self.compartments)
+            # Rounding must leave neither a negative sum, nor a trace of infection where nobody is infected.
+            pool.load = max(pool.load + load, 0.0) if pool.members else 0.0
+            zone.counts[column] = max(zone.counts[column] + load, 0.0) if zone.counts[compartment] else 0.0
+            self.movement.shifted(zone, column, load)
+
+
+@cache
+def _without_layout() -> dict[str, None]:
+    """Later versions of Mesa work out a position for each node of a `Network`, unless told not to."""
+    if "layout" in inspect.signature(Network.__init__).parameters:
+        return {"layout": None}
+    return {}

@@ -1,0 +1,83 @@
+"""What one agent feels: each rate divided by the count of its source."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from zonemodel.compiling.system import System
+from zonemodel.errors import InputError
+from zonemodel.language import codegen
+from zonemodel.language.bounds import HUGE
+from zonemodel.language.expression import Node, is_count, number
+from zonemodel.model import NOBODY
+
+
+class Hazards:
+    """The model's hazards as generated Python functions. A birth has no source, so its hazard is its rate.
+
+    The functions take the counts present `x`, the zone's own counts `own`, its parameters `p` and the day `t`.
+
+    Attributes
+    ----------
+    exits
+        The transitions out of each compartment that has any, and last those out of NOBODY if there are births.
+    clocks
+        The keys of `exits`. Each zone has a clock for each.
+    steady
+        The compartments whose hazards depend on neither the counts nor the time.
+    each
+        Gives every transition's hazard.
+    speeds
+        Gives each clock's total hazard or, if that depends on the time, its ceiling up to the day `until`.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        model = system.model
+        sources = [*range(len(model.compartments)), NOBODY]
+        self.exits = {source: model.exits(source) for source in sources if model.exits(source)}
+        self.clocks = list(self.exits)
+        self.steady = {source for source in self.clocks if source != NOBODY and model.has_constant_hazard(source)}
+
+        each = [self._code(transition, codegen.source) for transition in range(len(model.transitions))]
+        self.each = codegen.function("x, own, p, t", each, codegen.SCALARS)
+
+        speeds = []
+        for exits in self.exits.values():
+            ceilings = [self._code(transition, codegen.ceiling_source) for transition in exits]
+            speeds.append(" + ".join(ceilings))
+        self.speeds = codegen.function("x, own, p, t, until", speeds, codegen.SCALARS)
+
+    def _code(self, transition: int, code_of_rate: Callable[[Node], str]) -> str:
+        """Python source for the hazard of one transition."""
+        step = self.system.model.transitions[transition]
+        if step.source in self.steady:
+            # The rate is in proportion to the source, so its value for one person is the hazard, even with none there.
+            for_one = step.rate.substitute(lambda leaf: number(1) if is_count(leaf) else leaf)
+            return codegen.source(for_one)
+        rate = code_of_rate(step.rate)
+        if step.source == NOBODY:
+            return rate
+        return f"({rate} / x[{step.source}] if x[{step.source}] > 0 else 0.0)"
+
+    def fault(self, zone: int, x: Sequence[float], own: Sequence[float], p: Sequence[float], day: float) -> InputError:
+        """The error for a hazard that was negative or could not be computed."""
+        steps = self.system.model.transitions
+        # With NumPy's functions a bad rate is a NaN or an infinity, where Python's would raise and not say which.
+        rates = codegen.function("x, own, p, t", [codegen.source(step.rate) for step in steps], codegen.ARRAYS)
+        with np.errstate(all="ignore"):
+            values = rates(np.array(x, dtype=float), np.array(own, dtype=float), np.array(p), np.float64(day))
+        culprit = self._culprit(x, values)
+        return self.system.bad_rate(culprit, zone, day, values[culprit])
+
+    def _culprit(self, x: Sequence[float], rates: Sequence[float]) -> int:
+        """The first transition whose rate is bad. If all are good today, it was a ceiling over time that failed."""
+        steps = self.system.model.transitions
+        possible = [index for index, step in enumerate(steps) if step.source == NOBODY or x[step.source] > 0]
+        for index in possible:
+            if not 0 <= rates[index] < HUGE:
+                return index
+        for index in possible:
+            if steps[index].rate.uses("time"):
+                return index
+        return 0

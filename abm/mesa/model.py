@@ -1,0 +1,132 @@
+"""The Mesa model: one run, from its first people to its last output."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+import mesa
+import numpy as np
+from mesa.discrete_space import Cell
+
+from abm.mesa.agenda import POLL, Agenda
+from abm.mesa.census import Census, Seed
+from abm.mesa.plan import Plan
+
+
+class EpidemicModel(Census):
+    """People on a `Network` of zones. An agent reaches it as `self.model`.
+
+    Parameters
+    ----------
+    plan : Plan
+        The scenario and the class of its agents.
+    rng : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        The seed of the run.
+    interrupt : callable, optional
+        Called every few thousand events. It ends the run by raising.
+
+    Attributes
+    ----------
+    day : float
+        The time in days. Mesa's own `steps` counts calls of `step`, which are not days.
+    population : int
+        How many people there are now.
+    compartments : sequence of str
+        Their names.
+    zones : list of Zone
+        In the scenario's order. They are the cells of `grid`.
+    people : numpy.ndarray
+        By output time, home zone and compartment. It fills up as the run goes on.
+    incidence : numpy.ndarray
+        By output time, home zone and transition: the count since the output time before.
+    """
+
+    running: bool
+
+    def __init__(self, plan: Plan, rng: Seed = None, interrupt: Callable[[], None] = lambda: None) -> None:
+        super().__init__(plan, rng)
+        self.interrupt = interrupt
+        self.people = np.zeros((plan.outputs, len(self.zones), len(self.compartments)), dtype=np.int64)
+        self.incidence = np.zeros((plan.outputs, len(self.zones), len(plan.steps)), dtype=np.int64)
+        self._agenda = Agenda(self)
+        self._next_segment = 0
+        self._begin_epoch(0)
+        try:
+            self._populate()
+        except BaseException:
+            self.close()  # the caller gets no model to close
+            raise
+        self._agenda.expect_births()
+        self._record(0)
+
+    def step(self) -> None:
+        """Run on to the next commute, change or output time. After the last, `running` is False."""
+        if not self.running:
+            return
+        segment = self.plan.segments[self._next_segment]
+        self.day = segment.start
+        self.until = segment.end
+        self.interrupt()
+        if segment.epoch != self._epoch:
+            self._begin_epoch(segment.epoch)
+        if segment.midnight:
+            self.agents.do("step")
+        if segment.turn:
+            self.movement.turn(segment.away)
+
+        self._agenda.run(self.interrupt)
+
+        self.day = self.until
+        for zone in self.zones:
+            zone.settle(self.day)
+        if segment.tick:
+            while self.deferred:  # one at a time, since an action can call off another
+                _, action = self.deferred.popitem()
+                action()
+        self._next_segment += 1
+        self.running = self._next_segment < len(self.plan.segments)
+        if segment.output >= 0:
+            self._record(segment.output)
+
+    def close(self) -> None:
+        """Drop the references that some versions of Mesa keep to every model, so that this one can be freed."""
+        if hasattr(mesa.Agent, "_ids"):
+            mesa.Agent._ids.pop(self, None)
+        for method in (Cell.get_neighborhood, Cell._neighborhood):
+            if hasattr(method, "cache_clear"):
+                method.cache_clear()
+
+    def _begin_epoch(self, index: int) -> None:
+        self._epoch = index
+        epoch = self.plan.system.epochs[index]
+        for zone, parameters in zip(self.zones, epoch.parameters.tolist(), strict=True):
+            zone.parameters = parameters
+        self.movement.begin_epoch(epoch)
+
+    def _populate(self) -> None:
+        """Deal each zone's starting compartments out to its residents at random."""
+        system = self.plan.system
+        agent = self.plan.agent
+        decks = [self._shuffled(counts) for counts in system.initial]
+        for cohort, group in zip(self.movement.cohorts, self.movement.used, strict=True):
+            dealt = islice(decks[cohort.home.coordinate], int(system.groups.size[group]))
+            for index, compartment in enumerate(dealt):
+                agent(self, cohort, compartment)
+                if index % POLL == 0:
+                    self.interrupt()
+
+    def _shuffled(self, counts: np.ndarray) -> Iterator[int]:
+        """Each compartment as often as its count says, in random order."""
+        in_order = np.repeat(np.arange(len(counts)), counts)
+        return iter(self.rng.permutation(in_order).tolist())
+
+    def _record(self, output: int) -> None:
+        """Write down the counts, start the tally of events anew, and end the run if nothing more is to come."""
+        self.people[output] = [zone.residents for zone in self.zones]
+        self.incidence[output] = [zone.fired for zone in self.zones]
+        for zone in self.zones:
+            zone.fired = [0] * len(zone.fired)
+        if not self.plan.stop_when_extinct or self.deferred:  # a deferred event may be an infection
+            return
+        if not self.people[output][:, self._infected].any():
+            self.people[output:] = self.people[output]
+            self.running = False

@@ -1,0 +1,207 @@
+"""The agent. Subclass it to add a behaviour."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+from typing import Any, Protocol
+
+from mesa.agent import AgentSet
+from mesa.discrete_space import CellAgent
+
+from abm.mesa.clocks import Pool, Ticket
+from abm.mesa.zones import Cohort, Zone
+from zonemodel.errors import InputError, choice
+
+
+class World(Protocol):
+    """What a person, and a way of travelling, need of the model. `Census` provides it, and explains each member."""
+
+    day: float
+    until: float
+    population: int
+    compartments: Sequence[str]
+    zones: list[Zone]
+    random: Random
+
+    @property
+    def agents(self) -> AgentSet: ...
+    def count(self, compartment: str) -> int: ...
+    def transition_between(self, source: int, target: int) -> int | None: ...
+    def admit(self, person: "Person") -> None: ...
+    def dismiss(self, person: "Person") -> None: ...
+    def change(self, person: "Person", target: int, transition: int | None) -> None: ...
+    def transfer(self, person: "Person", cohort: Cohort) -> None: ...
+    def relocate(self, person: "Person", zone: Zone) -> None: ...
+    def reweigh(self, person: "Person", infectiousness: float) -> None: ...
+
+
+class Person(CellAgent):
+    """One agent of the `mesa` engine. Subclass it to add a behaviour, and pass the class as `agent`.
+
+    Override any of `step`, `will_travel`, `accepts` and `on_transition`; a method left alone costs nothing. Draw
+    random numbers from `self.random`, so that seeds repeat.
+
+    Parameters
+    ----------
+    model, cohort, compartment
+        Given by the model, which makes all agents itself. A subclass's `__init__` passes them on.
+
+    Attributes
+    ----------
+    state : str
+        The name of the person's compartment. `become` changes it.
+    home, workplace, cell : Zone
+        Where the person lives, works and is now. A zone has `name`, `agents` and `count(compartment)`.
+    infectiousness : float
+        How many ordinary cases the person counts for. Set it on an agent, or as a number in the body of a subclass.
+    model : mesa.Model
+        The run. It has `day`, the time in days, and `count(compartment)` over all zones.
+
+    Examples
+    --------
+    >>> class Masked(epicross.Person):
+    ...     def accepts(self, source, target):
+    ...         return target != "I" or self.random.random() < 0.5
+    >>> result = epicross.simulate("three-towns", "mesa", agent=Masked)
+    """
+
+    model: World
+    _infectiousness = 1.0
+
+    def __init__(self, model: World, cohort: Cohort, compartment: int) -> None:
+        super().__init__(model)
+        self._pool: Pool[Cohort] = cohort.pools[compartment]  # the dead keep their last, but are not among its members
+        self._ticket: Ticket | None = None  # for leaving the compartment
+        self._departure: Ticket | None = None  # for the next migration; its threshold is a day
+        self._weight = 1.0  # the scenario's individual infectiousness, drawn anew at each infection
+        model.admit(self)
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        """Take `infectiousness = 0.5` in a subclass as everyone's first value. Left there, it would hide the setter."""
+        super().__init_subclass__(**kwargs)
+        value = vars(cls).get("infectiousness")
+        if isinstance(value, int | float):
+            cls._infectiousness = value
+            del cls.infectiousness
+
+    def step(self) -> None:
+        """Act at the start of every day. By default, do nothing."""
+
+    def will_travel(self) -> bool:
+        """Decide on a commute or a migration that the scenario calls for.
+
+        Returns
+        -------
+        bool
+            False to stay put. Whoever went to work comes home without being asked.
+        """
+        return True
+
+    def accepts(self, source: str, target: str | None) -> bool:
+        """Decide on a transition that is about to happen to this person.
+
+        Parameters
+        ----------
+        source : str
+            The compartment that the person is in.
+        target : str or None
+            The one that they would enter, or None for a death.
+
+        Returns
+        -------
+        bool
+            False to refuse. Refusing with chance q scales the transition's hazard by 1 - q.
+        """
+        return True
+
+    def on_transition(self, source: str | None, target: str | None) -> None:
+        """Act after a transition. By default, do nothing.
+
+        Parameters
+        ----------
+        source : str or None
+            The compartment that the person left, or None for a birth.
+        target : str or None
+            The one that they entered, or None for a death.
+        """
+
+    @property
+    def state(self) -> str:
+        """The name of the person's compartment."""
+        return self.model.compartments[self._pool.compartment]
+
+    def become(self, state: str) -> None:
+        """Change compartment now. It counts in `incidence` if the model has such a transition.
+
+        Parameters
+        ----------
+        state : str
+            The name of a compartment. Nothing happens if the person is in it already.
+
+        Raises
+        ------
+        InputError
+            If the model has no such compartment.
+        """
+        compartments = self.model.compartments
+        source = self._pool.compartment
+        target = compartments.index(choice(state, compartments, "compartment"))
+        if target != source:
+            self.model.change(self, target, self.model.transition_between(source, target))
+
+    @property
+    def home(self) -> Zone:
+        """The zone where the person lives, and in which results count them. Under migration it is where they are."""
+        return self._pool.cohort.home
+
+    @property
+    def workplace(self) -> Zone:
+        """The zone that a commuter goes to by day. For everyone else it is `home`."""
+        return self._pool.cohort.work
+
+    @property
+    def cell(self) -> Zone:
+        """The zone where the person is now.
+
+        Raises
+        ------
+        InputError
+            If it is set to another zone in a scenario without migration.
+        """
+        return self._pool.cohort.zone
+
+    @cell.setter
+    def cell(self, zone: Zone | None) -> None:
+        if zone is None:  # as Mesa's `remove` does
+            self.model.dismiss(self)
+        elif zone is not self.cell:
+            self.model.relocate(self, zone)
+
+    @property
+    def infectiousness(self) -> float:
+        """How many ordinary cases this person counts for in new infections. It starts at 1.
+
+        Raises
+        ------
+        InputError
+            If it is set to a number that is negative or not finite.
+        """
+        return self._infectiousness
+
+    @infectiousness.setter
+    def infectiousness(self, value: float) -> None:
+        if not 0 <= value < math.inf:
+            raise InputError(f"an agent's infectiousness is {value}. Give a finite number from 0.")
+        self.model.reweigh(self, value)
+
+
+def overrides(agent: type[Person], method: str) -> bool:
+    """Whether the class has a behaviour of its own there. If not, the model need never call it."""
+    return getattr(agent, method) is not getattr(Person, method)
+
+
+def answer(value: bool | None) -> bool:
+    """What an agent decided. A forgotten `return` would otherwise refuse everything, without a word."""
+    if value is None:
+        raise InputError("an agent's `accepts` or `will_travel` returned None. Return True or False on every path.")
+    return value

@@ -1,0 +1,118 @@
+"""What all runs of one scenario on Mesa share."""
+
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from abm.mesa.hazards import Hazards
+from abm.mesa.person import Person, overrides
+from zonemodel.compiling.system import System, build_system
+from zonemodel.compiling.timeline import build_timeline, multiples
+from zonemodel.errors import InputError
+from zonemodel.scenario import Scenario
+
+
+class Segment(NamedTuple):
+    """One step of the model: a stretch of time in which nobody commutes and no parameter changes."""
+
+    start: float
+    end: float
+    epoch: int
+    away: bool  # commuters are at work
+    turn: bool  # it begins with their journey
+    output: int  # the output time at its end, or -1
+    midnight: bool  # it begins with the agents' own `step`
+    tick: bool  # it ends a `time_step`
+
+
+class Plan:
+    """A scenario made ready for agents of one class.
+
+    Attributes
+    ----------
+    weighted
+        Whether people can differ in infectiousness, so that new infections must read its sum and not the count.
+    steps
+        The transitions.
+    step_between
+        The first transition for each (source, target).
+    outputs
+        The number of output times.
+    stop_when_extinct
+        Whether a run may end as soon as nobody is infected.
+    graph
+        The zones and the edges along which people travel, for Mesa's `Network`.
+    """
+
+    def __init__(self, scenario: Scenario, agent: type[Person] | None = None, until_extinct: bool = False) -> None:
+        agent = agent or Person
+        if not (isinstance(agent, type) and issubclass(agent, Person)):
+            raise InputError("`agent` must be a subclass of epicross.Person. Pass the class, not an instance.")
+        self.agent = agent
+        has_behaviour = agent is not Person
+        self.weighted = bool(scenario.dispersion) or has_behaviour
+        # Agents need no Erlang stages, as their thresholds can have any distribution.
+        self.system = build_system(scenario, stages=False, loads=self.weighted)
+
+        people_move = len(scenario.mobility) > 0 and not self.system.travel.shares_time
+        if overrides(agent, "will_travel") and not people_move:
+            raise InputError("`will_travel` is never asked in this scenario. Use the commuting or migration kind.")
+
+        self.hazards = Hazards(self.system)
+        self.steps = self.system.model.transitions
+        self.step_between: dict[tuple[int, int], int] = {}
+        for index, step in enumerate(self.steps):
+            self.step_between.setdefault((step.source, step.target), index)
+
+        self.segments = _segments(self.system, daily=overrides(agent, "step"))
+        self.outputs = self.segments[-1].output + 1
+        # A behaviour could bring the infection back, or change something else.
+        self.stop_when_extinct = not has_behaviour and _may_stop_when_extinct(self.system, until_extinct)
+        self.graph = _graph(self.system)
+
+
+def _segments(system: System, daily: bool) -> list[Segment]:
+    """The run's timeline, cut also at every time step and, if `daily`, at every midnight."""
+    scenario = system.scenario
+    midnights = np.zeros(0)
+    if daily:
+        midnights = multiples(1, scenario.days)
+    ticks = np.zeros(0)
+    if scenario.time_step:
+        ticks = multiples(scenario.time_step, scenario.days)
+    timeline = build_timeline(system, midnights, ticks)
+    rows = zip(
+        timeline.start.tolist(),
+        timeline.end.tolist(),
+        timeline.epoch.tolist(),
+        timeline.away.tolist(),
+        timeline.turn.tolist(),
+        timeline.output.tolist(),
+        np.isin(timeline.start, midnights).tolist(),
+        np.isin(timeline.end, ticks).tolist(),
+        strict=True,
+    )
+    return [Segment(*row) for row in rows]
+
+
+def _may_stop_when_extinct(system: System, until_extinct: bool) -> bool:
+    """Either nothing that results show can change without infection, or the job does not care what does."""
+    model = system.scenario.model
+    people_migrate = len(system.scenario.mobility) > 0 and system.travel.migrates
+    if model.rests_without_infection and not people_migrate:
+        return True
+    return until_extinct and model.can_die_out
+
+
+def _graph(system: System) -> nx.DiGraph:
+    origin = system.scenario.mobility.origin
+    destination = system.scenario.mobility.destination
+    if system.travel.commutes:
+        has_commuters = system.groups.size[system.zones :] > 0  # a small flow can round to nobody
+        origin = origin[has_commuters]
+        destination = destination[has_commuters]
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(system.zones))
+    graph.add_edges_from(zip(origin.tolist(), destination.tolist(), strict=True))
+    return graph

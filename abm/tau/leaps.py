@@ -1,0 +1,72 @@
+"""The arrays of tau-leaping.
+
+A leap sees the counts as one flat row of cells: those of one zone or, where zones interact, of every zone in turn. A
+channel moves people from one cell to another. The channels are the transitions of each of those zones and then, under
+migration, each edge's moves by compartment.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.kernels.layout.columns import column_count, source_columns, target_columns
+from abm.kernels.layout.commuters import Commuters
+from abm.kernels.layout.places import Places
+from abm.kernels.layout.routes import Routes
+from abm.kernels.layout.work import private_zeros
+from zonemodel.compiling.system import System
+
+# Numba passes a tuple field by field at every call, so arrays of one length are kept as the rows of one.
+
+# The rows of `Leaps.channel`: the rates at the start of a leap and at its middle, and the number of events drawn.
+START, MIDDLE, DRAWN = range(3)
+_CHANNEL_ROWS = 3
+
+# The rows of `Leaps.cell`: the counts at the middle of a leap, and the summed rates of the channels that leap.
+MIDPOINT, INFLOW, OUTFLOW = range(3)
+_CELL_ROWS = 3
+
+# The columns of `Leaps.pending`.
+NODE, PEOPLE = range(2)
+_PENDING_COLUMNS = 2
+
+# At most one node waits for each level of a tree. Going up a Huffman tree the weights grow at least as the Fibonacci
+# numbers do, so even 2^63 people make fewer than 100 levels.
+_MOST_PENDING = 256
+
+
+class Leaps(NamedTuple):
+    """Tau-leaping's channels, and one thread's scratch space."""
+
+    error: float
+    source: np.ndarray  # cell, by channel
+    target: np.ndarray  # cell, by channel
+    channel: np.ndarray  # by row and channel
+    singly: np.ndarray  # by channel: whether it fires one event at a time, and does not leap
+    cell: np.ndarray  # by row and cell
+    hazard: np.ndarray  # by place and transition, where people share their time
+    pending: np.ndarray  # a stack of the events that are still to be handed down a tree of commuters
+
+
+def build_leaps(system: System, places: Places, error: float) -> Leaps:
+    """The arrays for one call of the kernel."""
+    model = system.model
+    zones = 1 if isinstance(places, Commuters) else system.zones
+    first_cell = np.arange(zones)[:, None] * column_count(model)
+    source = (first_cell + source_columns(model)).ravel()
+    target = (first_cell + target_columns(model)).ravel()
+    if isinstance(places, Routes):
+        mobility = system.scenario.mobility
+        compartments = np.arange(len(model.compartments))
+        source = np.append(source, first_cell[mobility.origin] + compartments)
+        target = np.append(target, first_cell[mobility.destination] + compartments)
+    return Leaps(
+        error=error,
+        source=source,
+        target=target,
+        channel=private_zeros(_CHANNEL_ROWS, len(source)),
+        singly=private_zeros(len(source), dtype=np.bool_),
+        cell=private_zeros(_CELL_ROWS, zones * column_count(model)),
+        hazard=private_zeros(zones, len(model.transitions)),
+        pending=private_zeros(_MOST_PENDING, _PENDING_COLUMNS),
+    )
