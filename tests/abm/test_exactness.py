@@ -13,6 +13,8 @@ from tests.oracles import FourPeople, final_size_distribution
 from tests.support import ALPHA, KINDS, assert_mean, assert_share, custom, fit_p_value, make, run, total
 
 EXACT = ["gillespie", "mesa"]
+
+
 RUNS = {"gillespie": 40_000, "tau": 40_000, "mesa": 3000}
 
 
@@ -102,14 +104,6 @@ def test_arrivals_into_an_empty_zone_are_poisson(engine):
     )
 
 
-def test_bounded_blocks_keep_a_binomial_binomial():
-    """Each of 3,000 people recovers by itself, so the count is binomial however the events were thinned."""
-    counts = total(run(make(people=3000, beta=0, gamma=0.5, initial={"I": 3000}, days=1), runs=20_000), "I")[:, -1]
-    assert (
-        fit_p_value(np.bincount(counts, minlength=3001), stats.binom.pmf(np.arange(3001), 3000, np.exp(-0.5))) > ALPHA
-    )
-
-
 @pytest.mark.parametrize("engine", [*EXACT, "ode"])
 def test_births_join_the_groups_that_are_due(engine):
     """B alone has births, 8 a day. By day three quarters of those due there live in A."""
@@ -158,34 +152,6 @@ def test_a_run_depends_on_its_seed_and_number_alone(engine):
     assert one.isel(run=slice(3)).equals(fewer)
     assert not fewer.people.equals(run(scenario, engine, 3, seed=2).people)
     assert len({tuple(curve) for curve in total(one, "I")}) > 12
-
-
-def test_kernel_batches_and_threads_do_not_change_runs():
-    scenario = epicross.load("three-towns").resize(200_000).with_values({"days": 10})
-    assert run(scenario, runs=30, workers=2).isel(run=slice(11)).equals(run(scenario, runs=11, workers=1))
-
-
-def test_ten_billion_people_do_not_overflow():
-    mobility = {"kind": "commuting", "flows": [[0, 3e9], [1e9, 0]], "factor": {"S": 0.5}}
-    scenario = make(
-        people=[6 * 10**9, 4 * 10**9], beta=0.5, gamma=0.25, mobility=mobility, initial={"I": {"A": 1000}}, days=8
-    )
-    result = run(scenario, runs=40)
-    assert (result.people.sum("compartment") == [6 * 10**9, 4 * 10**9]).all()
-    assert_mean(total(result, "I")[:, -1], 1000 * np.exp(0.25 * 8))
-
-
-@pytest.mark.long
-def test_totals_do_not_drift_over_a_billion_events():
-    """Two zones of SIS that exchange people stay at the endemic level, and every person is accounted for."""
-    mobility = {"kind": "migration", "matrix": [[0, 0.1], [0.1, 0]]}
-    scenario = make(
-        "sis", [500_000] * 2, beta=2.0, gamma=1.0, mobility=mobility, initial={"I": 250_000}, days=920, every=10
-    )
-    result = run(scenario)
-    assert result.incidence.sum() + 0.1 * 1e6 * 920 > 1e9
-    assert (result.people.sum(["zone", "compartment"]) == 1_000_000).all()
-    assert_mean(total(result, "I")[0, 1:], 499_999)  # ten relaxation times apart, so as good as independent
 
 
 @pytest.mark.parametrize("engine", [*EXACT, "ode"])

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 import pytest
 
 import epicross
+from abm.engines import GILLESPIE
 from abm.running.ensemble import Runner
 from abm.running.jobs import Job
 from tests.support import case, command, free_port, run
@@ -66,7 +67,7 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(cluster, tmp_pat
             workers[0].kill()
 
     large = case("three-towns").resize(2_000_000)
-    survived = collect(large, Runner(client=client, progress=kill_midway).batches(Job(large, "gillespie", 1), 40), 40)
+    survived = collect(large, Runner(client=client, progress=kill_midway).batches(Job(large, GILLESPIE, 1), 40), 40)
     time.sleep(0.5)
     assert len(client.nthreads()) == 1
-    assert (survived["people"] == run(large, runs=40).people).all()
+    assert (survived.people == run(large, runs=40).people).all()

@@ -1,45 +1,15 @@
-"""Mesa as Mesa users know it, and agents with a behaviour.
+"""Agents with a behaviour.
 
 Each statistical assertion's false-alarm rate is support.ALPHA.
 """
 
-import gc
-
-import mesa
 import numpy as np
 import pytest
-from mesa.discrete_space import CellAgent, Network
 
 import epicross
-from abm.agents.model import EpidemicModel
-from abm.agents.plan import Plan
 from tests.support import assert_mean, case, custom, make, run, total
 
 EXPOSURE = custom("SIR", "I", "S -> R: beta * S * I / N") | {"people": list("SIR")}
-
-
-def test_people_are_cell_agents_who_go_to_work_and_back():
-    model = EpidemicModel(Plan(case("three-towns").with_values({"every": 0.5})), rng=1)
-    assert isinstance(model, mesa.Model) and isinstance(model.grid, Network)
-    assert len(model.agents) == 10_000 and all(isinstance(person, CellAgent) for person in model.agents)
-    while model.day < 0.5:
-        model.step()
-    assert [len(zone.agents) for zone in model.zones] == [2000 - 150 + 2600, 5000 - 2200 + 400, 3000 - 900 + 250]
-    assert all(person.cell is person.workplace for person in model.agents)
-    assert set(model.zones[0].agents) == {person for person in model.agents if person.workplace.name == "Centre"}
-    while model.day < 1:
-        model.step()
-    assert all(person.cell is person.home for person in model.agents)
-    assert len(list(model.grid.all_cells.agents)) == 10_000
-    model.close()
-
-
-def test_finished_models_are_freed():
-    gc.collect()
-    before = sum(isinstance(each, EpidemicModel) for each in gc.get_objects())
-    run(make(people=30, beta=1.0, gamma=0.5, initial={"I": 2}), "mesa", 200)
-    gc.collect()
-    assert sum(isinstance(each, EpidemicModel) for each in gc.get_objects()) == before
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -60,7 +30,8 @@ def test_agents_who_refuse_to_travel_are_not_exposed_at_work():
     mobility = {"kind": "commuting", "flows": [[0, 30], [0, 0]]}
     scenario = make(EXPOSURE, [100, 10], beta=3.0, mobility=mobility, initial={"I": {"B": 10}}, days=4)
     exposed = total(run(scenario, "mesa", 10, agent=Homebody), "R")
-    assert exposed[:, 1].sum() > 0 and (exposed[:, 1] == exposed[:, -1]).all()
+    assert exposed[:, 1].sum() > 0
+    assert (exposed[:, 1] == exposed[:, -1]).all()
 
 
 def test_infectiousness_weighs_the_force_of_infection():
@@ -101,8 +72,10 @@ def test_cross_validate_names_a_behaviour_that_matters():
     found = epicross.cross_validate(
         make(people=600, beta=1.0, gamma=0.3, initial={"I": 20}, days=60), agent=Careful, runs=20, seed=1, workers=1
     )
-    assert found.verdicts["mesa"] == "differs" and found.engines_consistent is False
-    assert found.failing_assumption == "behaviour" and "Careful" in found.answer
+    assert found.verdicts["mesa"] == "differs"
+    assert found.engines_consistent is False
+    assert found.failing_assumption == "behaviour"
+    assert "Careful" in found.answer
 
 
 def test_an_agent_class_is_refused_where_it_would_do_nothing():

@@ -1,0 +1,41 @@
+"""The model, as Mesa users know it."""
+
+import gc
+
+import mesa
+from mesa.discrete_space import CellAgent, Network
+
+from abm.mesa.model import EpidemicModel
+from abm.mesa.plan import Plan
+from tests.support import case, make, run
+
+
+def test_people_are_cell_agents_who_go_to_work_and_back():
+    model = EpidemicModel(Plan(case("three-towns").with_values({"every": 0.5})), rng=1)
+    assert isinstance(model, mesa.Model)
+    assert isinstance(model.grid, Network)
+    assert len(model.agents) == 10_000
+    assert all(isinstance(person, CellAgent) for person in model.agents)
+    while model.day < 0.5:
+        model.step()
+    assert [len(zone.agents) for zone in model.zones] == [2000 - 150 + 2600, 5000 - 2200 + 400, 3000 - 900 + 250]
+    assert all(person.cell is person.workplace for person in model.agents)
+    assert set(model.zones[0].agents) == {person for person in model.agents if person.workplace.name == "Centre"}
+    while model.day < 1:
+        model.step()
+    assert all(person.cell is person.home for person in model.agents)
+    assert len(list(model.grid.all_cells.agents)) == 10_000
+    model.close()
+
+
+def live_models():
+    """By `type`, since `isinstance` raises on the dead weak proxies that other libraries leave about."""
+    return sum(issubclass(type(each), EpidemicModel) for each in gc.get_objects())
+
+
+def test_finished_models_are_freed():
+    gc.collect()
+    before = live_models()
+    run(make(people=30, beta=1.0, gamma=0.5, initial={"I": 2}), "mesa", 200)
+    gc.collect()
+    assert live_models() == before
