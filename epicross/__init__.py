@@ -9,26 +9,30 @@ Only what this package exports, and the command, are public. Names load on first
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 
 def _check_not_hidden() -> None:
-    """Our other packages have common names, so a user's own file can come before one of them."""
-    home = Path(__file__).resolve().parent.parent
-    for name in ("zonemodel", "deterministic", "abm", "compare"):
-        origin = getattr(find_spec(name), "origin", None)
-        if origin and Path(origin).resolve().parent != home / name:
+    """Explain a clash of names: our other packages have common ones, and Python looks in the user's folder first."""
+    installed_in = Path(__file__).resolve().parent.parent
+    for package in ("zonemodel", "deterministic", "abm", "compare"):
+        spec = find_spec(package)
+        if spec is None or spec.origin is None:
+            continue
+        if Path(spec.origin).resolve().parent != installed_in / package:
             raise ImportError(
-                f"{origin} hides epicross's own `{name}` package. Rename it, for example to my_{name}, or run "
-                "from another folder."
+                f"{spec.origin} hides epicross's own `{package}` package. Rename it, for example to my_{package}, "
+                "or run from another folder."
             )
 
 
+# This must come before the first import of those packages.
 _check_not_hidden()
 
 from zonemodel.version import __version__  # noqa: E402
 
-_HOMES = {
+# The module that defines each public name. A new name goes here, and in the imports for type checkers below.
+_MODULES = {
     "load": "epicross.api",
     "simulate": "epicross.api",
     "analyze": "epicross.api",
@@ -47,7 +51,7 @@ _HOMES = {
     "InputError": "zonemodel.errors",
     "Notice": "zonemodel.errors",
 }
-__all__ = ["__version__", "plots", *_HOMES]
+__all__ = ["__version__", "plots", *_MODULES]
 
 if TYPE_CHECKING:
     from abm.agents.agents import Person
@@ -70,13 +74,16 @@ if TYPE_CHECKING:
     from zonemodel.scenario import Scenario
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
+    """Import a public name when it is first used."""
     if name == "plots":
         return import_module("epicross.plots")
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'epicross' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    module = import_module(_MODULES[name])
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
+    """Let an editor complete the names that have not been imported yet."""
     return sorted(__all__)

@@ -1,22 +1,51 @@
-"""What the functions and the command share in running an engine."""
+"""What the public functions and the command share in running an engine."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
+from abm.engines import ENGINES
 from abm.running.ensemble import Runner, checked_runs
-from abm.running.jobs import ENGINES, Job, check_options
+from abm.running.jobs import Job, check_options
 from zonemodel.errors import Notice, choice
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
-watched: ContextVar[Runner | None] = ContextVar("watched", default=None)  # the command's progress display and journal
+if TYPE_CHECKING:
+    from distributed import Client
+
+ODE = "ode"  # what `simulate` and `run` take beside the names of the stochastic engines
+
+# The command calls the public functions, which have no arguments for its progress display and its journal.
+# It hands them over here instead.
+_watched: ContextVar[Runner | None] = ContextVar("watched", default=None)
 
 
-def runner_for(workers: int | None, client: Any) -> Runner:
-    return replace(watched.get() or Runner(), workers=workers, client=client)
+@contextmanager
+def watching(runner: Runner) -> Iterator[None]:
+    """Within the block, every ensemble uses this runner's progress display and journal."""
+    token = _watched.set(runner)
+    try:
+        yield
+    finally:
+        _watched.reset(token)
+
+
+def runner_for(workers: int | None, client: "Client | None") -> Runner:
+    """The runner for one call of a public function."""
+    runner = _watched.get() or Runner()
+    return replace(runner, workers=workers, client=client)
+
+
+class EngineRuns(NamedTuple):
+    """Runs that have been asked for. Those of a stochastic engine are made only as `batches` is read."""
+
+    total: int  # how many there will be
+    details: Mapping[str, str | float]  # what the result records about them: the engine, the seed and its options
+    batches: Iterable[Runs]
 
 
 def engine_runs(
@@ -27,18 +56,28 @@ def engine_runs(
     runner: Runner,
     agent: type | None,
     tau_error: float | None,
-) -> tuple[int, dict[str, Any], Iterable[Runs]]:
-    """How many runs there will be, what the result records about them, and the runs as they come."""
-    if choice(engine, ["ode", *ENGINES], "engine") != "ode":
-        count = checked_runs((scenario.runs or 1) if runs is None else runs)
-        job = Job(scenario, engine, runner.seed(seed, scenario.seed), agent, tau_error)
-        return count, job.details(), runner.batches(job, count)
+) -> EngineRuns:
+    """Check the options, and start the ODE or a stochastic engine. The scenario has the defaults of runs and seed."""
+    engine = choice(engine, [ODE, *ENGINES], "engine")
+    if engine == ODE:
+        check_options([], agent, tau_error)
+        return _ode_run(scenario, runs, seed, runner)
+
+    if runs is None:
+        runs = scenario.runs or 1
+    total = checked_runs(runs)
+    seed = runner.seed(seed, scenario.seed)
+    job: Job[Runs] = Job(scenario, ENGINES[engine], seed, agent, tau_error)
+    return EngineRuns(total, job.details(), runner.batches(job, total))
+
+
+def _ode_run(scenario: Scenario, runs: int | None, seed: int | None, runner: Runner) -> EngineRuns:
+    """Solve the ODE, with a notice if an ensemble seems to have been expected."""
     from deterministic.solving.ode import solve
 
-    check_options([engine], agent, tau_error)
-    if (runs is not None and checked_runs(runs) > 1) or seed is not None or runner.workers or runner.client:
-        warnings.warn(
-            "The ODE has one run and no randomness, so runs, seed and workers do not apply.", Notice, stacklevel=3
-        )
+    several_runs = runs is not None and checked_runs(runs) > 1
+    if several_runs or seed is not None or runner.workers or runner.client:
+        notice = "The ODE has one run and no randomness, so runs, seed and workers do not apply."
+        warnings.warn(notice, Notice, stacklevel=4)  # past `engine_runs` and `simulate`, to the user's line
     runner.tell("ODE")
-    return 1, {"engine": engine}, [solve(scenario)]
+    return EngineRuns(1, {"engine": ODE}, [solve(scenario)])

@@ -1,6 +1,5 @@
 """`init`: a commented scenario to edit, on made-up towns or on the user's own tables."""
 
-import json
 import os
 import tomllib
 from collections.abc import Mapping
@@ -9,141 +8,158 @@ from typing import Any
 
 import numpy as np
 
+from epicross.starter_text import starter_text
 from zonemodel.errors import InputError, quoted
 from zonemodel.files import write_text
 from zonemodel.scenario import Scenario, flows, from_dict
 
-_TEMPLATE = """\
-# An epicross scenario. Edit it, then: epicross compare {file} --out out
-title = {title}
+# The keys of [zones] and [mobility] as they will be written. A value is whatever TOML can hold.
+Tables = dict[str, dict[str, Any]]
 
-# A preset (sir, sis, sirs, seir, sirs-vector, sir-births, seir-births), or in its place a table of your own:
-#   [model]
-#   compartments = ["S", "I", "R"]
-#   infected = ["I"]
-#   transitions = ["S -> I: beta * S * I / N", "I -> R: gamma * I"]
-model = "sir"
-
-# Rates are per day. Each is a number, a list by zone, or the name of a column of the zones file.
-[parameters]
-beta = 0.5
-gamma = 0.25
-{zones}{mobility}
-# First cases by zone. The first compartment takes everyone else.
-[initial]
-I = {initial}
-
-[run]
-days = 200
-
-# A lockdown, for example:
-# [[changes]]
-# day = 20
-# until = 50
-# scale = {{ beta = 0.6{travel} }}
-"""
-_HEADINGS = {
-    "zones": "# Either `names` and `population`, or a `file`, with `columns` if its headings are unusual.",
-    "mobility": "# kind is commuting, residence, visits or migration. Rows are homes and columns are workplaces.",
-}
-_TOWNS: dict[str, dict[str, Any]] = {
-    "zones": {"names": ["Centre", "North", "South"], "population": [6000, 4000, 2000]},
-    "mobility": {"kind": "commuting", "flows": [[0, 200, 100], [1500, 0, 100], [600, 150, 0]], "hours": [8, 17]},
-}
+_NESTED_TABLES = ("columns", "factor")  # the keys of those tables that have keys of their own
+_FIRST_CASES = 10  # at the template's R0 of 2, only one run in 2^10 dies out early
+_FLOWS_SHOWN = 5  # enough to see whether they run from home to work
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False, default=str)
+def write_starter(path: Path, zones: Path | None, commuters: Path | None, values: Mapping[str, object]) -> list[str]:
+    """Write a scenario file, unless it exists.
 
+    Parameters
+    ----------
+    path
+        The file to write.
+    zones, commuters
+        The user's tables. With neither, the scenario has made-up towns.
+    values
+        Dotted keys of [zones] or [mobility], as `--set` gives them.
 
-def _key(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else _toml(name)
-
-
-def _text(path: Path, title: str, tables: Mapping[str, Mapping[str, Any]], initial: Mapping[str, int]) -> str:
-    parts = dict.fromkeys(_HEADINGS, "")
-    for name, table in tables.items():
-        parts[name] = f"\n{_HEADINGS[name]}\n[{name}]\n" + "".join(
-            f"{_key(key)} = {_toml(value)}\n" for key, value in table.items()
-        )
-    travel = ", mobility = 0.3" * ("mobility" in tables)
-    return _TEMPLATE.format(
-        file=" ".join(path.name.split()), title=_toml(title), initial=_toml(initial), travel=travel, **parts
-    )
-
-
-def _relative(file: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return file.resolve().as_posix()
-
-
-def write_starter(path: Path, zones: Path | None, commuters: Path | None, values: Mapping[str, Any]) -> list[str]:
-    """Write the file, unless it exists. Returns what was understood, as lines to show."""
+    Returns
+    -------
+    list of str
+        Lines that tell the user what was understood.
+    """
     if path.exists():
         raise InputError(f"{path} exists, and init does not overwrite. Name another file, or delete that one.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    tables = {} if zones or commuters else {name: dict(table) for name, table in _TOWNS.items()}
-    if zones:
-        tables["zones"] = {"file": _relative(zones, path.parent)}
-    if commuters:
-        tables["mobility"] = {"kind": "commuting", "flows": _relative(commuters, path.parent), "hours": [8, 17]}
+
+    if zones or commuters:
+        title = "My scenario"
+        tables = _tables_of_files(zones, commuters, path.parent)
+    else:
+        title = "Three made-up towns"
+        tables = _made_up_towns()
     for key, value in values.items():
-        first, *steps = key.split(".")
-        if (
-            first not in tables
-            or len(steps) not in (1, 2)
-            or (len(steps) == 2 and steps[0] not in ("columns", "factor"))
-        ):
+        _set_key(tables, key, value)
+
+    guesses = []
+    if zones and commuters and _flows_are_shares(path, title, tables):
+        tables["mobility"] = _with_flows_as_matrix(tables["mobility"])
+        guesses.append("No flow is above 1, so they were taken as shares of residents (`matrix`).")
+
+    scenario = _read_draft(path, title, tables)
+    write_text(path, starter_text(path.name, title, tables, _first_cases(scenario)))
+
+    notes = [f"Note: {notice}" for notice in scenario.notices]
+    return [*_understood(scenario), *guesses, *notes, f"Wrote {path}. Next: epicross compare {path} --out out"]
+
+
+def _commuting(flows: object) -> dict[str, object]:
+    return {"kind": "commuting", "flows": flows, "hours": [8, 17]}
+
+
+def _made_up_towns() -> Tables:
+    return {
+        "zones": {"names": ["Centre", "North", "South"], "population": [6000, 4000, 2000]},
+        "mobility": _commuting([[0, 200, 100], [1500, 0, 100], [600, 150, 0]]),
+    }
+
+
+def _tables_of_files(zones: Path | None, commuters: Path | None, folder: Path) -> Tables:
+    """Tables that name the user's files, for a scenario in this folder."""
+    tables: Tables = {}
+    if zones:
+        tables["zones"] = {"file": _relative_path(zones, folder)}
+    if commuters:
+        tables["mobility"] = _commuting(_relative_path(commuters, folder))
+    return tables
+
+
+def _relative_path(file: Path, folder: Path) -> str:
+    """The way from the folder to the file, with the forward slashes that TOML needs no escape for."""
+    try:
+        relative = os.path.relpath(file.resolve(), folder.resolve())
+    except ValueError:  # Windows has no relative path to another drive
+        return file.resolve().as_posix()
+    return Path(relative).as_posix()
+
+
+def _set_key(tables: Tables, dotted_key: str, value: object) -> None:
+    """Apply one --set, such as mobility.outside or zones.columns.zone."""
+    match dotted_key.split("."):
+        case [table, key] if table in tables:
+            tables[table][key] = value
+        case [table, nested, key] if table in tables and nested in _NESTED_TABLES:
+            tables[table].setdefault(nested, {})[key] = value
+        case _:
             raise InputError(
-                f"--set {quoted(key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. Edit "
-                "the rest in the file."
+                f"--set {quoted(dotted_key)}: init takes keys of {' and '.join(tables)}, such as zones.columns.zone. "
+                "Edit the rest in the file."
             )
-        (tables[first].setdefault(steps[0], {}) if len(steps) == 2 else tables[first])[steps[-1]] = value
-    title = "Three made-up towns" if not (zones or commuters) else "My scenario"
 
-    def read(**instead: Any) -> Scenario:
-        written = tomllib.loads(_text(path, title, tables | instead, {}))
-        try:
-            return from_dict(written, path.parent)
-        except InputError as error:
-            raise InputError(
-                f"{error} (With init, give a key as in --set zones.columns.zone=NAME or --set mobility.outside=drop.)"
-            ) from None
 
-    lines = []
-    if zones and commuters:
-        plain = read(mobility={key: value for key, value in tables["mobility"].items() if key != "normalize"})
-        if len(plain.mobility) and flows(plain).max() <= 1 and flows(plain).min() < 1:
-            tables["mobility"] = {
-                "matrix" if key == "flows" else key: value for key, value in tables["mobility"].items()
-            }
-            lines.append("No flow is above 1, so they were taken as shares of residents (`matrix`).")
-    scenario = read()
-    largest = int(scenario.zones.population.argmax())
-    initial = {scenario.zones.names[largest]: int(min(10, scenario.zones.population[largest]))}
-    write_text(path, _text(path, title, tables, initial))
-    return [
-        *_understood(scenario),
-        *lines,
-        *(f"Note: {n}" for n in scenario.notices),
-        f"Wrote {path}. Next: epicross compare {path} --out out",
-    ]
+def _read_draft(path: Path, title: str, tables: Tables) -> Scenario:
+    """Load the very text that will be written, but for its first cases, which need the zones' names."""
+    written = tomllib.loads(starter_text(path.name, title, tables, first_cases={}))
+    try:
+        return from_dict(written, path.parent)
+    except InputError as error:
+        how = "(With init, give a key as in --set zones.columns.zone=NAME or --set mobility.outside=drop.)"
+        raise InputError(f"{error} {how}") from None
+
+
+def _flows_are_shares(path: Path, title: str, tables: Tables) -> bool:
+    """Whether the flows file holds shares of residents. Counts of people would not all be 1 or less."""
+    as_people = dict(tables["mobility"])
+    as_people.pop("normalize", None)  # it is for shares, and is refused on counts of people
+    scenario = _read_draft(path, title, tables | {"mobility": as_people})
+    people = flows(scenario)
+    if len(people) == 0:
+        return False
+    return bool(people.max() <= 1 and people.min() < 1)
+
+
+def _with_flows_as_matrix(mobility: Mapping[str, object]) -> dict[str, object]:
+    """The same table with `matrix` in the place of `flows`."""
+    renamed = {}
+    for key, value in mobility.items():
+        if key == "flows":
+            renamed["matrix"] = value
+        else:
+            renamed[key] = value
+    return renamed
+
+
+def _first_cases(scenario: Scenario) -> dict[str, int]:
+    """A few cases in the largest zone."""
+    zones = scenario.zones
+    largest = int(zones.population.argmax())
+    residents = int(zones.population[largest])
+    return {zones.names[largest]: min(_FIRST_CASES, residents)}
 
 
 def _understood(scenario: Scenario) -> list[str]:
-    zones, mobility, people = scenario.zones, scenario.mobility, flows(scenario)
+    """The totals and the largest flows, from which a user can tell that a file was misread."""
+    zones = scenario.zones
+    commuters = flows(scenario)
     lines = [
-        f"{len(zones):,} zones, {scenario.population:,} people, {people.sum():,.0f} commuters on "
-        f"{len(people):,} routes."
+        f"{len(zones):,} zones, {scenario.population:,} people, "
+        f"{commuters.sum():,.0f} commuters on {len(commuters):,} routes."
     ]
-    lines += ["Largest flows, from home to work:"] * bool(len(people))
-    for edge in np.argsort(-people, kind="stable")[:5]:
-        lines.append(
-            f"  {people[edge]:>11,.0f}  {zones.label(mobility.origin[edge])} -> "
-            f"{zones.label(mobility.destination[edge])}"
-        )
+    if len(commuters):
+        lines.append("Largest flows, from home to work:")
+    largest_first = np.argsort(-commuters, kind="stable")
+    for route in largest_first[:_FLOWS_SHOWN]:
+        home = zones.label(scenario.mobility.origin[route])
+        workplace = zones.label(scenario.mobility.destination[route])
+        lines.append(f"  {commuters[route]:>11,.0f}  {home} -> {workplace}")
     return lines

@@ -1,26 +1,40 @@
-"""The `epicross` command. It imports no numerical library until one is needed, so that `--help` is quick."""
+"""The `epicross` command.
 
-import errno
-import os
-import sys
-import warnings
+Each subcommand is a function of `basics` or `studies`, whose docstring is its help. They import numerical libraries
+only when they run, so that `--help` is quick.
+"""
+
 from typing import Annotated
 
 import typer
 
 from epicross.cli import basics, studies
-from zonemodel.errors import InputError, Notice
+from epicross.cli.messages import plain_messages
 from zonemodel.version import __version__
 
+# In the order of --help.
+_COMMANDS = (
+    studies.compare,
+    studies.converge,
+    studies.threshold,
+    studies.audit,
+    basics.run,
+    basics.analyze,
+    studies.sensitivity,
+    studies.fit,
+    basics.view,
+    basics.export,
+    basics.examples,
+    basics.init,
+)
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for _command in (
-    studies.compare, studies.converge, studies.threshold, studies.audit, basics.run, basics.analyze,
-    studies.sensitivity, studies.fit, basics.view, basics.export, basics.examples, basics.init,
-):  # fmt: skip
+for _command in _COMMANDS:
     app.command()(_command)
 
 
-def _version(asked: bool) -> None:
+def _show_version(asked: bool) -> None:
+    """Typer calls this while it reads the flags, so no subcommand is needed."""
     if asked:
         typer.echo(f"epicross {__version__}")
         raise typer.Exit
@@ -28,43 +42,12 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _epicross(
-    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Find out whether an epidemic ODE can be trusted. Try: epicross compare city --out out"""
 
 
 def main() -> None:
-    usual = warnings.showwarning
-
-    def show(message: Warning | str, category: type[Warning], *rest: object, **more: object) -> None:
-        if category is Notice:
-            typer.echo(f"Note: {message}", err=True)
-        else:
-            usual(message, category, *rest, **more)  # type: ignore[arg-type]
-
-    warnings.showwarning = show  # type: ignore[assignment]
-    warnings.simplefilter("always", Notice)
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
-    try:
+    """Run the command on the arguments of this process, and exit."""
+    with plain_messages():
         app(prog_name="epicross")
-    except InputError as error:
-        _fail(str(error), 2)
-    except MemoryError:
-        _fail("the machine ran out of memory. Use fewer --workers, a smaller --population or a larger run.every.", 2)
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            _fail(
-                f"{os.strerror(error.errno)}. Finished runs are kept: make room, then repeat the "
-                "command with --resume.",
-                3,
-            )
-        _fail(
-            f"cannot use {error.filename or 'a file'}: {error.strerror or error}. Check the path and its permissions.",
-            2,
-        )
-
-
-def _fail(message: str, code: int) -> None:
-    typer.echo(f"Error: {message}", err=True)
-    sys.exit(code)

@@ -1,1 +1,4 @@
-"""`epicross view`: the agents live, in Mesa's SolaraViz."""
+"""`epicross view`: the agents live, in Mesa's SolaraViz.
+
+`server` starts Solara in a process of its own, which runs `app`. The scenario reaches it through `handover`.
+"""

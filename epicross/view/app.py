@@ -1,9 +1,6 @@
-"""The page that `solara run` serves."""
+"""The page that `solara run` serves. Solara looks for the component named `Page`."""
 
-import json
-import os
 from collections.abc import Callable
-from pathlib import Path
 
 import solara
 from matplotlib.axes import Axes
@@ -11,16 +8,17 @@ from matplotlib.figure import Figure
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from epicross.view.live import LiveModel, draw_curve, draw_zones, sliders
-from epicross.view.server import SETTINGS
-from zonemodel.scenario import from_dict
+from epicross.view.frames import draw_curve, draw_zones
+from epicross.view.handover import Handover
+from epicross.view.live import LiveModel
+from epicross.view.sliders import sliders
 
-_settings = json.loads(Path(os.environ[SETTINGS]).read_text())
-_scenario = from_dict(_settings["scenario"])
+_start = Handover.receive()
 
 
 def _show(model: LiveModel, draw: Callable[[LiveModel, Axes], None]) -> None:
-    update_counter.get()
+    """Put a picture of the model on the page."""
+    update_counter.get()  # reading the counter makes Solara draw this component again after each step
     figure = Figure(figsize=(6, 4.2), layout="constrained")
     draw(model, figure.add_subplot())
     solara.FigureMatplotlib(figure, format="png", dpi=90)
@@ -28,23 +26,30 @@ def _show(model: LiveModel, draw: Callable[[LiveModel, Axes], None]) -> None:
 
 @solara.component
 def zone_graph(model: LiveModel) -> None:
+    """The zones, above a line of totals."""
     _show(model, draw_zones)
-    solara.Text(
-        f"{model.population:,} agents, {model.here()[0].sum():,} infected, day {model.day:.2f}. Reset "
-        "applies the sliders."
-    )
+    totals = f"{model.population:,} agents, {model.prevalence():,} infected, day {model.day:.2f}"
+    solara.Text(f"{totals}. Reset applies the sliders.")
     if model.problem:
         solara.Text(model.problem)
 
 
 @solara.component
 def live_curve(model: LiveModel) -> None:
+    """The prevalence so far, beside the ODE's."""
     _show(model, draw_curve)
 
 
 @solara.component
 def Page() -> None:
-    fixed = {"setting": _scenario, "rng": _settings["seed"]}
-    model = solara.use_memo(lambda: LiveModel(population=_settings["population"], **fixed), [])
-    controls = sliders(_scenario, _settings["population"]) | fixed
-    SolaraViz(model, components=[zone_graph, live_curve], model_params=controls, name=_scenario.title or "epicross")
+    """Mesa's controls, the sliders and the two pictures."""
+
+    def first_model() -> LiveModel:
+        return LiveModel(_start.scenario, _start.population, _start.seed)
+
+    model = solara.use_memo(first_model, dependencies=[])
+
+    # At a reset SolaraViz calls LiveModel with these keywords. Whatever is not a slider is passed on as it is.
+    keywords = sliders(_start.scenario, _start.population) | {"setting": _start.scenario, "rng": _start.seed}
+    title = _start.scenario.title or "epicross"
+    SolaraViz(model, components=[zone_graph, live_curve], model_params=keywords, name=title)

@@ -1,6 +1,5 @@
-"""Starts the live view on this machine only."""
+"""Starts the live view, for this machine only."""
 
-import json
 import os
 import signal
 import socket
@@ -11,14 +10,18 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
+from abm.engines import MESA
 from abm.running.ensemble import Runner
 from abm.running.jobs import Job
+from epicross.view.handover import Handover
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario
 
 HOST = "127.0.0.1"
-SETTINGS = "EPICROSS_VIEW"  # names the file from which the app reads its scenario
-_SMOOTH = 5000  # agents at the start, unless a population was asked for
+_SMOOTH_POPULATION = 5000  # a rule of thumb: enough agents for an epidemic, and few enough for quick steps
+
+# Left to itself, Solara sends usage statistics and shows a banner.
+_QUIET_SOLARA = {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "SOLARA_THEME_SHOW_BANNER": "False"}
 
 
 def serve(
@@ -29,41 +32,65 @@ def serve(
     keep_size: bool,
     announce: Callable[[str], None],
 ) -> None:
-    if not (find_spec("solara") and find_spec("altair")):
+    """Serve the page until Ctrl-C.
+
+    A large scenario is shown as a smaller copy, unless `keep_size`. `announce` gets the lines meant for the user.
+    """
+    if find_spec("solara") is None or find_spec("altair") is None:
         raise InputError('the live view needs Solara. Install the view extra: pip install ".[view]".')
-    size = scenario.population if keep_size else min(scenario.population, _SMOOTH)
-    Job(scenario.resize(size) if size else scenario, "mesa", 0).require_memory(1)
+    population = scenario.population
+    if not keep_size:
+        population = min(population, _SMOOTH_POPULATION)
+    _check_memory(scenario, population)
+    _check_port(port)
+
+    if population != scenario.population:
+        announce(f"Showing a copy resized to {population:,} people; the slider or --population changes that.")
+    announce(f"Serving on http://{HOST}:{port}. Ctrl-C stops it.")
+
+    if seed is None:
+        seed = scenario.seed
+    if seed is not None:
+        seed = Runner().seed(seed)  # refuses a seed that no engine would take
+    with tempfile.TemporaryDirectory() as folder:
+        variables = Handover(scenario, population, seed).send(Path(folder))
+        environment = os.environ | _QUIET_SOLARA | variables
+        server = subprocess.Popen(_solara_command(port, open_browser), env=environment, cwd=folder)
+        _wait_for(server)
+
+
+def _check_memory(scenario: Scenario, population: int) -> None:
+    """Refuse here, where the user sees it, a population whose agents would not fit."""
+    if population:
+        scenario = scenario.resize(population)
+    Job(scenario, MESA, seed=0).require_memory(workers=1)
+
+
+def _check_port(port: int) -> None:
     with socket.socket() as probe:
+        # A view that has just been stopped leaves its port waiting, and a new server may take it all the same.
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
             probe.bind((HOST, port))
         except OSError:
             raise InputError(f"port {port} is in use or not allowed. Choose another with --port.") from None
-    if size != scenario.population:
-        announce(f"Showing a copy resized to {size:,} people; the slider or --population changes that.")
-    announce(f"Serving on http://{HOST}:{port}. Ctrl-C stops it.")
-    with tempfile.TemporaryDirectory() as folder:
-        settings = Path(folder) / "view.json"
-        chosen = seed if seed is not None else scenario.seed
-        settings.write_text(
-            json.dumps(
-                {
-                    "scenario": scenario.to_dict(),
-                    "population": size,
-                    "seed": chosen if chosen is None else Runner().seed(chosen),
-                }
-            )
-        )
-        command = [sys.executable, "-W", "ignore::UserWarning", "-m", "solara", "run", "epicross.view.app"]
-        command += ["--host", HOST, "--port", str(port), "--production", "--open" if open_browser else "--no-open"]
-        # Left to itself, Solara asks the network for its latest version and sends usage statistics.
-        quiet = {"SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False", "SOLARA_THEME_SHOW_BANNER": "False"}
-        environment = os.environ | quiet | {SETTINGS: str(settings)}
-        server = subprocess.Popen([*command, "--no-check-version"], env=environment, cwd=folder)
-        try:
-            signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-            if server.wait() > 0:
-                raise InputError("the view's server stopped; its own message is above. Reinstall the view extra.")
-        finally:
-            server.terminate()
-            server.wait()
+
+
+def _solara_command(port: int, open_browser: bool) -> list[str]:
+    command = [sys.executable, "-W", "ignore::UserWarning", "-m", "solara", "run", "epicross.view.app"]
+    command += ["--host", HOST, "--port", str(port), "--production"]
+    command.append("--open" if open_browser else "--no-open")
+    command.append("--no-check-version")  # the check would go to the network
+    return command
+
+
+def _wait_for(server: subprocess.Popen[bytes]) -> None:
+    """Wait until the server ends, and take it along if this process is stopped first."""
+    try:
+        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+        status = server.wait()
+        if status > 0:  # a negative status is a signal, which somebody sent on purpose
+            raise InputError("the view's server stopped; its own message is above. Reinstall the view extra.")
+    finally:
+        server.terminate()
+        server.wait()

@@ -2,7 +2,8 @@
 
 import pytest
 
-from epicross.view.live import LiveModel, sliders
+from epicross.view.live import LiveModel
+from epicross.view.sliders import sliders
 from tests.support import make
 
 

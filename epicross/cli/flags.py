@@ -1,0 +1,129 @@
+"""The flags that commands share, and reading their values.
+
+Typer makes a flag of each argument of a command. Its name is the argument's, unless the annotation gives another.
+"""
+
+import tomllib
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, overload
+
+from typer import Argument, Option
+
+from zonemodel.errors import InputError, Notice, quoted
+
+if TYPE_CHECKING:
+    from zonemodel.scenario import Scenario
+
+# What is simulated.
+Source = Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled example.")]
+Sets = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or a key such as run.days.")
+]
+Population = Annotated[str | None, Option(metavar="N", help="Resize to this many people in all.")]
+Day = Annotated[float, Option(help="Use the parameters that hold on this day.")]
+
+# What is run.
+Engine = Annotated[str, Option(help="gillespie, tau or mesa.")]
+Runs = Annotated[int | None, Option(help="Runs in each ensemble.")]
+Seed = Annotated[int | None, Option(help="Drawn, and recorded, if left out.")]
+TauError = Annotated[float | None, Option(help="For tau: the largest relative change of a count in a leap (0.03).")]
+Sizes = Annotated[
+    str | None, Option(metavar="a,b,c", help="Total populations; chosen to take about two minutes if left out.")
+]
+MesaPopulation = Annotated[str | None, Option(metavar="N", help="The size at which Mesa runs.")]
+
+# Where it is run. None of these changes a result.
+Workers = Annotated[int | None, Option(help="Threads or processes; all cores if left out.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
+Resume = Annotated[bool, Option("--resume", help="Continue from the finished runs of an interrupted command.")]
+
+# What is judged, and how strictly.
+OdeMobility = Annotated[
+    str | None, Option(metavar="KIND", help="Give the ODE this kind of mobility, from the same flows.")
+]
+Reading = Annotated[
+    list[str] | None,
+    Option(
+        "--read", metavar="KEY=VALUE", help="How to read the file: decimal, dates, encoding, delimiter, sheet, time."
+    ),
+]
+Tolerance = Annotated[float, Option(help="The relative error that still counts as agreement.")]
+
+# What is written.
+Folder = Annotated[Path, Option("--out", metavar="DIR", help="Folder for the report, summary, tables and figures.")]
+Figures = Annotated[str, Option(metavar="png,pdf,svg", help="Formats of the figure files.")]
+
+
+def items(text: str | None) -> list[str] | None:
+    """The words of a list such as `a, b,c`, or None for a flag that was left out."""
+    if text is None:
+        return None
+    words = [word.strip() for word in text.split(",")]
+    return [word for word in words if word]
+
+
+@overload
+def count(text: str, flag: str) -> int: ...
+@overload
+def count(text: None, flag: str) -> None: ...
+def count(text: str | None, flag: str) -> int | None:
+    """A whole number, which may be written as 1e6, or None for a flag that was left out."""
+    if text is None:
+        return None
+    with suppress(ValueError):
+        number = float(text)
+        if number.is_integer():
+            return int(number)
+    raise InputError(f"{flag} is {quoted(text)}. Give a whole number, such as 50000 or 5e4.")
+
+
+def pairs(entries: list[str] | None, flag: str) -> dict[str, object]:
+    """The values of a repeated flag of the form NAME=VALUE, by name."""
+    values = {}
+    for entry in entries or ():
+        name, equals, text = entry.partition("=")
+        name = name.strip()
+        if not equals or not name:
+            raise InputError(f"{flag} {quoted(entry)} is not NAME=VALUE. Write it as in beta=0.4.")
+        values[name] = _value_of(text)
+    return values
+
+
+def _value_of(text: str) -> object:
+    """Read a value as a scenario file would, but more kindly."""
+    with suppress(ValueError):
+        return tomllib.loads(f"value = {text}")["value"]
+    with suppress(ValueError):
+        return float(text)  # TOML refuses numbers such as .5
+    return text  # a word needs no quotes, which the shell would take away
+
+
+def scenario_from(source: str, sets: list[str] | None, population: str | None) -> "Scenario":
+    """The scenario that SCENARIO, --set and --population describe together."""
+    from epicross.api import load
+
+    values = pairs(sets, "--set")
+    size = count(population, "--population")
+    scenario = load(source)
+    if size is None:
+        return _with_values(scenario, values)
+
+    # Whoever sets ten first cases means ten at the new size, so those keys are applied after resizing.
+    initial = {key: value for key, value in values.items() if key.partition(".")[0] == "initial"}
+    others = {key: value for key, value in values.items() if key not in initial}
+    resized = _with_values(scenario, others).resize(size)
+    return _with_values(resized, initial)
+
+
+def _with_values(scenario: "Scenario", values: dict[str, object]) -> "Scenario":
+    """Apply --set. An error names the flag, and only the notices that it adds are shown."""
+    try:
+        changed = scenario.with_values(values)
+    except InputError as error:
+        raise InputError(f"--set: {error}") from None
+    already_shown = len(scenario.notices)
+    for notice in changed.notices[already_shown:]:
+        warnings.warn(notice, Notice, stacklevel=3)
+    return changed

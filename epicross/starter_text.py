@@ -1,0 +1,81 @@
+"""The text of the scenario that `init` writes. It comes from a template, since TOML writers leave out comments."""
+
+import json
+from collections.abc import Mapping
+
+Table = Mapping[str, object]  # the keys of [zones] or of [mobility]
+
+_TEMPLATE = """\
+# An epicross scenario. Edit it, then: epicross compare {file} --out out
+title = {title}
+
+# A preset (sir, sis, sirs, seir, sirs-vector, sir-births, seir-births), or in its place a table of your own:
+#   [model]
+#   compartments = ["S", "I", "R"]
+#   infected = ["I"]
+#   transitions = ["S -> I: beta * S * I / N", "I -> R: gamma * I"]
+model = "sir"
+
+# Rates are per day. Each is a number, a list by zone, or the name of a column of the zones file.
+[parameters]
+beta = 0.5
+gamma = 0.25
+{zones}{mobility}
+# First cases by zone. The first compartment takes everyone else.
+[initial]
+I = {initial}
+
+[run]
+days = 200
+
+# A lockdown, for example:
+# [[changes]]
+# day = 20
+# until = 50
+# scale = {{ beta = 0.6{travel} }}
+"""
+_COMMENTS = {
+    "zones": "# Either `names` and `population`, or a `file`, with `columns` if its headings are unusual.",
+    "mobility": "# kind is commuting, residence, visits or migration. Rows are homes and columns are workplaces.",
+}
+
+
+def starter_text(file_name: str, title: str, tables: Mapping[str, Table], first_cases: Mapping[str, int]) -> str:
+    """An SIR scenario with the `zones` and `mobility` that `tables` has, and these first cases by zone."""
+    lockdown_of_travel = ""
+    if "mobility" in tables:
+        lockdown_of_travel = ", mobility = 0.3"
+    return _TEMPLATE.format(
+        file=" ".join(file_name.split()),  # a line break in the name would end the comment
+        title=_toml_value(title),
+        zones=_section("zones", tables),
+        mobility=_section("mobility", tables),
+        initial=_toml_value(first_cases),
+        travel=lockdown_of_travel,
+    )
+
+
+def _section(name: str, tables: Mapping[str, Table]) -> str:
+    """A table under its comment, or nothing if there is no such table."""
+    if name not in tables:
+        return ""
+    lines = ["", _COMMENTS[name], f"[{name}]", *_assignments(tables[name])]
+    return "\n".join(lines) + "\n"
+
+
+def _assignments(table: Table) -> list[str]:
+    return [f"{_toml_key(key)} = {_toml_value(value)}" for key, value in table.items()]
+
+
+def _toml_value(value: object) -> str:
+    """The value on one line. JSON writes text, numbers and lists as TOML does, but not tables."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(_assignments(value)) + " }"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _toml_key(name: str) -> str:
+    """The name, in quotes unless it is a plain word."""
+    if name.isascii() and name.isidentifier():
+        return name
+    return _toml_value(name)

@@ -1,0 +1,73 @@
+"""The sliders of the live view, and the parameters that their positions stand for."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from zonemodel.building.parts import used_parameters
+from zonemodel.scenario import Scenario
+
+Slider = dict[str, str | float]  # as SolaraViz takes it
+
+# A parameter runs from 0 to three times its value, so that sixty steps are 5% of that value each.
+_PARAMETER_REACH = 3
+_PARAMETER_STEPS = 60
+_POPULATION_REACH = 10  # from a tenth to ten times
+
+
+def sliders(scenario: Scenario, population: int) -> dict[str, Slider]:
+    """A slider for each parameter and for the population, by the keyword under which the model gets its position."""
+    found = {}
+    for keyword, name in _parameter_keywords(scenario).items():
+        found[keyword] = _parameter_slider(name, scenario.parameters[name])
+    if population:
+        found["population"] = _population_slider(population)
+    return found
+
+
+def chosen_parameters(scenario: Scenario, positions: Mapping[str, float]) -> dict[str, np.ndarray]:
+    """All parameters by zone, with the sliders at these positions."""
+    names = _parameter_keywords(scenario)
+    parameters = dict(scenario.parameters)
+    for keyword, position in positions.items():
+        name = names[keyword]
+        values = scenario.parameters[name]
+        if _varies_by_zone(values):
+            parameters[name] = values * position
+        else:
+            parameters[name] = np.full(len(values), position)
+    return parameters
+
+
+def _parameter_keywords(scenario: Scenario) -> dict[str, str]:
+    """Parameters by keyword. Their own names will not do, since one may be called `population` or `rng`."""
+    names = used_parameters(scenario.model, scenario.mobility)
+    return {f"p{index}": name for index, name in enumerate(names)}
+
+
+def _varies_by_zone(values: np.ndarray) -> bool:
+    return bool(values.min() < values.max())
+
+
+def _parameter_slider(name: str, values: np.ndarray) -> Slider:
+    """A slider for the value or, where zones differ, for a factor on all their values."""
+    if _varies_by_zone(values):
+        label = f"{name} \N{MULTIPLICATION SIGN}"
+        start = 1.0
+    else:
+        label = name
+        start = float(values[0])
+
+    far_end = _PARAMETER_REACH * start
+    if far_end == 0:
+        far_end = 1
+    low = min(0, far_end)  # a parameter may be negative
+    high = max(0, far_end)
+    step = (high - low) / _PARAMETER_STEPS
+    return {"type": "SliderFloat", "label": label, "value": start, "min": low, "max": high, "step": step}
+
+
+def _population_slider(population: int) -> Slider:
+    step = max(population // _POPULATION_REACH, 1)
+    most = _POPULATION_REACH * population
+    return {"type": "SliderInt", "label": "population", "value": population, "min": step, "max": most, "step": step}
