@@ -1,56 +1,64 @@
-"""Timing, and the table."""
+"""Measuring time and memory."""
 
-import argparse
-import os
-import platform
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-Row = tuple[str, str, str, bool | None]  # the work, what was measured, the target, and whether it was met
-Part = Callable[[Path], Iterator[Row]]
+Work = Callable[[], object]
+
+# A child's record of its peak memory begins at its parent's, so this small process starts the one that is measured.
 _WATCHER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
 done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-sys.exit(done.returncode and done.stderr)
+if done.returncode:
+    sys.exit(done.stderr)
 """
+_BYTES_IN_UNIT_OF_RSS = 1 if sys.platform == "darwin" else 1024
 
 
-def seconds(work: Callable[[], Any]) -> float:
+@dataclass(frozen=True)
+class Usage:
+    """What a process took."""
+
+    seconds: float
+    gigabytes: float  # the most that it, or any one child, held
+
+    def __sub__(self, other: "Usage") -> "Usage":
+        return Usage(self.seconds - other.seconds, self.gigabytes - other.gigabytes)
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.0f} s, {self.gigabytes:.2f} GB"
+
+
+def seconds(work: Work) -> float:
+    """The wall time of doing the work once."""
     began = time.perf_counter()
     work()
     return time.perf_counter() - began
 
 
-def best(*works: Callable[[], Any], rounds: int = 5) -> list[float]:
+def best(*works: Work, rounds: int = 5) -> list[float]:
     """The shortest time of each. They take turns, so that a busy moment of the machine hits all alike."""
-    return [min(times) for times in zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True)]
+    shortest = [float("inf")] * len(works)
+    for _ in range(rounds):
+        for index, work in enumerate(works):
+            shortest[index] = min(shortest[index], seconds(work))
+    return shortest
 
 
-def process(*words: Any, **options: Any) -> tuple[float, float]:
-    """The seconds that a Python process takes, and the most gigabytes that it, or any one child, holds.
-
-    A small process starts it, since a child's record of memory begins at its parent's.
-    """
-    output = subprocess.check_output(
-        [sys.executable, "-S", "-c", _WATCHER, sys.executable, *map(str, words)], **options
-    )
-    took, most = map(float, output.split())
-    return took, most / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+def python_usage(*words: object, cwd: Path | None = None, env: Mapping[str, str] | None = None) -> Usage:
+    """What a new Python process takes, given these arguments."""
+    measured = [sys.executable, *map(str, words)]
+    output = subprocess.check_output([sys.executable, "-S", "-c", _WATCHER, *measured], cwd=cwd, env=env)
+    took, peak_rss = output.split()
+    return Usage(float(took), float(peak_rss) * _BYTES_IN_UNIT_OF_RSS / 1e9)
 
 
-def main(description: str | None, parts: Mapping[str, Part]) -> None:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the folder of real data")
-    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
-    options = parser.parse_args()
-    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
-    print("| work | measured | target | met |\n|---|---|---|---|")
-    for name in options.only:
-        for work, measured, target, met in parts[name](options.data.resolve()):
-            print(f"| {work} | {measured} | {target} | {'' if met is None else 'yes' if met else 'no'} |", flush=True)
+def command_usage(*words: object, cwd: Path | None = None, env: Mapping[str, str] | None = None) -> Usage:
+    """What the `epicross` command takes, given these arguments."""
+    return python_usage("-m", "epicross", *words, cwd=cwd, env=env)

@@ -1,102 +1,136 @@
 """Time and memory on a country's data. Each row is a process of its own, and includes reading the files."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import tomli_w
-from measuring import Row, main, process
+from measuring import Usage, command_usage, python_usage
+from scoreboard import Row, main
+from workloads import SIR_BETA, SIR_GAMMA
 
-LIMIT = 2.0  # gigabytes
+MOST_GIGABYTES = 2  # the project's target: a country fits on a laptop
 
 
 @contextmanager
-def scenario_file(folder: Path, kind: str = "commuting", varying: bool = False) -> Iterator[Path]:
-    """SIR with R0 near 2, from 100 first cases in the largest zone."""
+def scenario_file(folder: Path, kind: str = "commuting", beta_by_zone: bool = False) -> Iterator[Path]:
+    """SIR with R0 near 2 on the folder's zones and flows, from 100 first cases in the largest zone."""
     zones = pd.read_csv(folder / "zones.csv", dtype={"geoid": str})
+    largest = zones.geoid[zones.population.idxmax()]
+    flows = next(folder.glob("flows.csv*"))  # it may be gzipped
+    beta = SIR_BETA
+    if beta_by_zone:
+        beta = np.random.default_rng(1).uniform(0.3, 0.7, len(zones)).tolist()
     written = {
         "model": "sir",
-        "parameters": {
-            "beta": np.random.default_rng(1).uniform(0.3, 0.7, len(zones)).tolist() if varying else 0.5,
-            "gamma": 0.25,
-        },
+        "parameters": {"beta": beta, "gamma": SIR_GAMMA},
         "zones": {"file": str(folder / "zones.csv")},
-        "mobility": {"kind": kind, "flows": str(next(folder.glob("flows.csv*")))},
-        "initial": {"I": {zones.geoid[zones.population.idxmax()]: 100}},
+        "mobility": {"kind": kind, "flows": str(flows)},
+        "initial": {"I": {largest: 100}},
         "run": {"days": 200},
     }
     with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch) / f"{folder.name}.toml").write_text(tomli_w.dumps(written))
+        path = Path(scratch) / f"{folder.name}.toml"
+        path.write_text(tomli_w.dumps(written))
         yield path
 
 
+def call_usage(function: str, source: Path | str) -> Usage:
+    """What a process takes that calls one public function on one scenario."""
+    return python_usage("-c", f"import epicross; epicross.{function}({str(source)!r})")
+
+
 def sensitivity(data: Path) -> Iterator[Row]:
+    """The analysis of a whole country. With one beta for all zones, travel would not bear on R0."""
     for kind in ("commuting", "migration"):
-        with scenario_file(data / "us-counties", kind, varying=True) as path:
-            took, held = process("-c", f"import epicross; epicross.sensitivity({str(path)!r})")
-        yield (
-            f"R0 and all sensitivities, US counties, {kind}",
-            f"{took:.0f} s, {held:.2f} GB",
-            "60 s, 2 GB",
-            took < 60 and held < LIMIT,
+        with scenario_file(data / "us-counties", kind, beta_by_zone=True) as path:
+            usage = call_usage("sensitivity", path)
+        yield Row(
+            work=f"R0 and all sensitivities, US counties, {kind}",
+            measured=str(usage),
+            target=f"60 s, {MOST_GIGABYTES} GB",
+            met=usage.seconds < 60 and usage.gigabytes < MOST_GIGABYTES,
         )
 
 
 def country(data: Path) -> Iterator[Row]:
+    """Exact runs of a whole country. Their reports are kept, under out/."""
     for name in ("us-counties", "us-tracts"):
+        flags = ["--engines", "gillespie", "--runs", 8, "--seed", 1, "--out", Path("out") / name]
         with scenario_file(data / name) as path:
-            flags = ["--engines", "gillespie", "--runs", 8, "--seed", 1, "--out", Path("out") / name]
-            took, held = process("-m", "epicross", "compare", path, *flags)
-        yield f"`compare`, {name}, ODE and 8 Gillespie runs", f"{took:.0f} s, {held:.2f} GB", "2 GB", held < LIMIT
+            usage = command_usage("compare", path, *flags)
+        yield Row(
+            work=f"`compare`, {name}, ODE and 8 Gillespie runs",
+            measured=str(usage),
+            target=f"{MOST_GIGABYTES} GB",
+            met=usage.gigabytes < MOST_GIGABYTES,
+        )
 
 
 def more_runs(data: Path) -> Iterator[Row]:
+    """Memory should not grow with the number of runs."""
     with scenario_file(data / "new-york-counties") as path:
-        for label, words, runs in (
-            ("`run`, gillespie", ["run", path, "--population", 10**5, "--out", path.with_suffix(".nc")], 100),
-            (
-                "`compare`, gillespie",
-                ["compare", path, "--population", 10**5, "--engines", "gillespie", "--out", path.parent / "out"],
-                400,
-            ),
-            (
-                "`run`, mesa",
-                ["run", "three-towns", "--engine", "mesa", "--workers", 1, "--out", path.with_suffix(".nc")],
-                6,
-            ),
-        ):
-            few, many = (process("-m", "epicross", *words, "--runs", count)[1] for count in (runs, 10 * runs))
-            yield (
-                f"Memory of {label}, {runs:,} and {10 * runs:,} runs",
-                f"{few:.2f} and {many:.2f} GB",
-                "no growth",
-                many < 1.1 * few,
-            )
+        resized = [path, "--population", 10**5]
+        result = path.with_suffix(".nc")
+        report = path.parent / "out"
+        yield _tenfold_runs("`run`, gillespie", ["run", *resized, "--out", result], runs=100)
+        yield _tenfold_runs(
+            "`compare`, gillespie", ["compare", *resized, "--engines", "gillespie", "--out", report], runs=400
+        )
+        yield _tenfold_runs(
+            "`run`, mesa", ["run", "three-towns", "--engine", "mesa", "--workers", 1, "--out", result], runs=6
+        )
 
 
-def reading(data: Path) -> Iterator[Row]:
-    zones, flows = (pd.read_csv(data / "us-counties" / name, dtype=str) for name in ("zones.csv", "flows.csv"))
-    idle, costs = np.array(process("-c", "import epicross; epicross.load('city')")), []
-    for copies in (1, 10):
-        with tempfile.TemporaryDirectory() as scratch:
-            pd.concat(zones.assign(geoid=zones.geoid + f"-{n}") for n in range(copies)).to_csv(
-                f"{scratch}/zones.csv", index=False
-            )
-            ends = [{key: flows[key] + f"-{n}" for key in ("origin", "destination")} for n in range(copies)]
-            pd.concat(flows.assign(**each) for each in ends).to_csv(f"{scratch}/flows.csv", index=False)
-            with scenario_file(Path(scratch)) as path:
-                costs.append(process("-c", f"import epicross; epicross.load({str(path)!r})") - idle)
-    measured = f"{costs[0][0]:.1f} and {costs[1][0]:.1f} s; {costs[0][1]:.2f} and {costs[1][1]:.2f} GB"
-    yield (
-        "Reading US counties once and ten times over, start-up apart",
-        measured,
-        "linear",
-        (costs[1] < 15 * costs[0]).all(),
+def _tenfold_runs(label: str, words: Sequence[object], runs: int) -> Row:
+    few = command_usage(*words, "--runs", runs).gigabytes
+    many = command_usage(*words, "--runs", 10 * runs).gigabytes
+    return Row(
+        work=f"Memory of {label}, {runs:,} and {10 * runs:,} runs",
+        measured=f"{few:.2f} and {many:.2f} GB",
+        target="no growth",
+        met=many < 1.1 * few,  # a tenth is allowed for noise
     )
 
 
+def reading(data: Path) -> Iterator[Row]:
+    """Reading tables should cost in proportion to their length."""
+    start_up = call_usage("load", "city")
+    once = _reading_usage(data / "us-counties", copies=1) - start_up
+    tenfold = _reading_usage(data / "us-counties", copies=10) - start_up
+    allowed = 15  # ten times, and half as much again for noise
+    times = f"{once.seconds:.1f} and {tenfold.seconds:.1f} s"
+    memory = f"{once.gigabytes:.2f} and {tenfold.gigabytes:.2f} GB"
+    yield Row(
+        work="Reading US counties once and ten times over, start-up apart",
+        measured=f"{times}; {memory}",
+        target="linear",
+        met=tenfold.seconds < allowed * once.seconds and tenfold.gigabytes < allowed * once.gigabytes,
+    )
+
+
+def _reading_usage(folder: Path, copies: int) -> Usage:
+    """What it takes to load so many separate copies of the folder's zones and flows."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copied = Path(scratch)
+        _repeat_table(folder / "zones.csv", copied / "zones.csv", ["geoid"], copies)
+        _repeat_table(folder / "flows.csv", copied / "flows.csv", ["origin", "destination"], copies)
+        with scenario_file(copied) as path:
+            return call_usage("load", path)
+
+
+def _repeat_table(source: Path, target: Path, id_columns: list[str], copies: int) -> None:
+    """Write the rows so many times, each time with other ids."""
+    table = pd.read_csv(source, dtype=str)
+    parts = []
+    for copy in range(copies):
+        new_ids = {column: table[column] + f"-{copy}" for column in id_columns}
+        parts.append(table.assign(**new_ids))
+    pd.concat(parts).to_csv(target, index=False)
+
+
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (sensitivity, country, more_runs, reading)})
+    main(__doc__, [sensitivity, country, more_runs, reading])
