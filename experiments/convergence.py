@@ -1,13 +1,25 @@
 """The slope of the distance from the ODE, on three examples and both exact engines."""
 
-from options import parse
+from command_line import parse
 
 import epicross
 
-options = parse("convergence", __doc__, "gillespie", "mesa")
-for engine in options.only:
-    for name in ("three-towns", "sis-flow", "vector-borne"):
-        study = epicross.converge(name, engine=engine, seed=1)
-        study.save(options.out / f"{name}-{engine}")
-        print(f"{name}, {study.ladder.population.tolist()}: {study.answer}", *study.notes, sep="\n  ")
-        print("  relaxation", study.relaxation, "\n  predicted", study.predicted, flush=True)
+EXAMPLES = ("three-towns", "sis-flow", "vector-borne")
+
+
+def main() -> None:
+    options = parse("convergence", __doc__, parts=["gillespie", "mesa"])
+    for engine in options.parts:
+        for name in EXAMPLES:
+            study = epicross.converge(name, engine=engine, seed=1)
+            study.save(options.out / f"{name}-{engine}")
+            sizes = study.tables["ladder"].population.tolist()
+            print(f"{name}, {sizes}: {study.answer}")
+            for note in study.notes:
+                print(f"  {note}")
+            print("  relaxation", study.summary["relaxation_rate"])
+            print("  predicted", study.summary["predicted"], flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,39 +1,85 @@
 """Kumar's closed forms for R0 in two cities, and how often one first case takes off there."""
 
+from dataclasses import dataclass
+
 import numpy as np
-from options import parse
+from command_line import parse
+from margins import share_margin
 
 import epicross
 
-parse("kumar", __doc__)
-BETA, GAMMA, MU, SIGMA, EPSILON = np.array([3e-4, 1e-4]), 0.1, 0.01, 0.2, 0.05
+# The values of the two examples.
+BETA = np.array([3e-4, 1e-4])
+GAMMA = 0.1
+MU = 0.01
+SIGMA = 0.2
+EPSILON = 0.05  # the rate of moving to the other city
+
+RUNS = 4000
+MAJOR_OUTBREAK = 100  # infections; a rule of thumb between the few of a minor outbreak and the many of a major one
 
 
-def closed_form(people: np.ndarray, stay: float, scale: float) -> float:
-    x, y = (BETA * people).sum() * scale * (EPSILON + stay), stay * (2 * EPSILON + stay)
-    return (x + np.sqrt(x**2 - 4 * (BETA * people).prod() * scale**2 * y)) / (2 * y)
+@dataclass(frozen=True)
+class Example:
+    """One of the two models. In each, the infected move only while they are in their first compartment."""
+
+    name: str
+    first: str  # the compartment that a new infection enters
+    exit_rate: float  # out of it, other than by moving
+    infectious_days: float  # that a day in it leads to
 
 
-for name, first, stay, scale in (
-    ("two-cities-sir", "I", GAMMA + MU, 1),
-    ("two-cities-seir", "E", MU + SIGMA, SIGMA / (GAMMA + MU)),
-):
-    scenario = epicross.load(name)
+EXAMPLES = (
+    Example("two-cities-sir", first="I", exit_rate=GAMMA + MU, infectious_days=1),
+    Example("two-cities-seir", first="E", exit_rate=MU + SIGMA, infectious_days=SIGMA / (GAMMA + MU)),
+)
+
+
+def closed_form(example: Example, people: np.ndarray) -> float:
+    """The larger eigenvalue of F V^-1, which is a root of det(V) x^2 - b x + det(F).
+
+    F is diagonal. V has exit_rate + EPSILON on its diagonal, and -EPSILON beside it.
+    """
+    infections = BETA * people * example.infectious_days  # the diagonal of F
+    det_f = infections.prod()
+    det_v = example.exit_rate * (2 * EPSILON + example.exit_rate)
+    b = infections.sum() * (EPSILON + example.exit_rate)
+    return (b + np.sqrt(b**2 - 4 * det_f * det_v)) / (2 * det_v)
+
+
+def show_r0(example: Example) -> None:
+    """The formula beside the two values of R0, and a case that has none."""
+    scenario = epicross.load(example.name)
     analysis = epicross.analyze(scenario)
-    print(
-        f"{name}: the formula {closed_form(scenario.zones.population, stay, scale):.4f}, r_initial "
-        f"{analysis.r_initial:.4f}, r0 {analysis.r0:.4f}"
-    )
+    formula = closed_form(example, scenario.zones.population)
+    print(f"{example.name}: the formula {formula:.4f}, r_initial {analysis.r_initial:.4f}, r0 {analysis.r0:.4f}")
     print("  each city by itself:", analysis.r0_isolated.round(4))
     growing = epicross.analyze(scenario.with_values({"lambda": 0.02}))
     print("  with lambda = 0.02:", growing.r0, growing.reasons["r0"])
-    for people in ([1000, 2000], [1500, 1500]):
-        start = scenario.with_values(
-            {"zones.population": people, "initial": {first: {"One": 1}}, "days": 150, "every": 150}
-        )
-        cases = (
-            epicross.simulate(start, runs=4000, seed=1).incidence.sel(transition=f"S -> {first}").sum(["time", "zone"])
-        )
-        share, frozen = float((cases > 100).mean()), epicross.analyze(start).outbreak_probability_initial
-        error = 1.96 * np.sqrt(share * (1 - share) / 4000)
-        print(f"  from {people}: {share:.3f} +- {error:.3f} take off; branching with the cities frozen {frozen:.3f}")
+
+
+def show_take_off(example: Example, people: list[int]) -> None:
+    """The share of runs in which one first case starts a major outbreak, beside the branching process's."""
+    one_case = {example.first: {"One": 1}}
+    values = {"zones.population": people, "initial": one_case, "days": 150, "every": 150}
+    scenario = epicross.load(example.name).with_values(values)
+    runs = epicross.simulate(scenario, runs=RUNS, seed=1)
+    infections = runs.incidence.sel(transition=f"S -> {example.first}").sum(["time", "zone"])
+    share = float((infections > MAJOR_OUTBREAK).mean())
+    predicted = epicross.analyze(scenario).outbreak_probability_initial
+    print(
+        f"  from {people}: {share:.3f} +- {share_margin(share, RUNS):.3f} take off; "
+        f"branching with the cities frozen {predicted:.3f}"
+    )
+
+
+def main() -> None:
+    parse("kumar", __doc__)
+    for example in EXAMPLES:
+        show_r0(example)
+        show_take_off(example, [1000, 2000])  # as the examples start
+        show_take_off(example, [1500, 1500])  # as they settle
+
+
+if __name__ == "__main__":
+    main()
