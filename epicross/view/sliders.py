@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from zonemodel.building.parts import used_parameters
 from zonemodel.scenario import Scenario
+from zonemodel.scenario_parts import used_parameters
 
 Slider = dict[str, str | float]  # as SolaraViz takes it
 
