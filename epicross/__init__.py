@@ -46,7 +46,7 @@ _MODULES = {
     "open_result": "zonemodel.results",
     "scenario_of": "zonemodel.results",
     "Scenario": "zonemodel.scenario",
-    "Person": "abm.agents.agents",
+    "Person": "abm.mesa.person",
     "AggregatedSIR": "deterministic.solving.aggregated",
     "InputError": "zonemodel.errors",
     "Notice": "zonemodel.errors",
@@ -54,7 +54,7 @@ _MODULES = {
 __all__ = ["__version__", "plots", *_MODULES]
 
 if TYPE_CHECKING:
-    from abm.agents.agents import Person
+    from abm.mesa.person import Person
     from deterministic.solving.aggregated import AggregatedSIR
     from epicross import plots
     from epicross.api import (

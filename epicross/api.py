@@ -1,13 +1,9 @@
-"""The public functions. Each takes a scenario, a scenario file or the name of a bundled example.
+"""The public functions. Each imports its own machinery, so that a command loads only what it uses."""
 
-Those that run ensembles take `seed` (drawn and recorded if left out), and `workers` (all cores if left out) or a
-Dask `client`. Where they run makes no difference to the result.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from epicross import bundled
 from epicross.running import engine_runs, runner_for
@@ -17,20 +13,39 @@ from zonemodel.scenario import Scenario
 
 if TYPE_CHECKING:
     import xarray as xr
+    from distributed import Client
 
-    from compare.studies.assumptions import Audit
-    from compare.studies.comparison import Comparison
-    from compare.studies.convergence import Convergence
-    from compare.studies.fits import Fit
-    from compare.studies.sensitivities import Sensitivity
-    from compare.studies.thresholds import Threshold
+    from compare.studies.audit.study import Audit
+    from compare.studies.compare.study import Comparison
+    from compare.studies.converge.study import Convergence
+    from compare.studies.fit.settings import Bounds, Moment
+    from compare.studies.fit.study import Fit
+    from compare.studies.recording import TableSource
+    from compare.studies.sensitivity.study import Sensitivity
+    from compare.studies.threshold.study import Threshold
+    from compare.supplied.functions import RightHandSide
     from deterministic.analysis.analyze import Analysis
 
 Source = Scenario | str | PathLike[str]
 
 
 def load(source: Source) -> Scenario:
-    """The scenario in a TOML file, or the bundled example of that name."""
+    """Read a scenario.
+
+    Parameters
+    ----------
+    source : Scenario, str or path
+        A TOML file, or the name of a bundled example. A scenario is returned as it is.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If it cannot be used. So does every other function, with the cause and a remedy.
+    """
     if isinstance(source, Scenario):
         return source
     if not isinstance(source, str | PathLike):
@@ -45,33 +60,82 @@ def simulate(
     runs: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
     agent: type | None = None,
     tau_error: float | None = None,
 ) -> "xr.Dataset":
-    """Runs of `ode`, `gillespie`, `tau` or `mesa`: `people` and `incidence` by run, time and zone.
+    """Run one engine, and keep every run.
 
-    `agent` is a subclass of `Person`, for Mesa. `tau_error` is the largest relative change of a count in one leap.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    engine : {"gillespie", "tau", "mesa", "ode"}
+    runs : int, optional
+        By default the scenario's `run.runs`, or 1.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+    agent : type, optional
+        For Mesa, a subclass of `Person` with a behaviour.
+    tau_error : float, optional
+        For tau, the largest relative change of a count in one leap (0.03).
+
+    Returns
+    -------
+    xarray.Dataset
+        `people` by run, time, zone and compartment, and `incidence` by run, time, zone and transition.
     """
     from zonemodel.results import collect, to_dataset
 
     scenario = load(scenario)
-    count, details, batches = engine_runs(scenario, engine, runs, seed, runner_for(workers, client), agent, tau_error)
-    return to_dataset(scenario, collect(scenario, batches, count), details)
+    made = engine_runs(scenario, engine, runs, seed, runner_for(workers, client), agent, tau_error)
+    return to_dataset(scenario, collect(scenario, made.batches, made.total), made.details)
 
 
 def analyze(scenario: Source, *, day: float = 0.0) -> "Analysis":
-    """Thresholds and equilibria, with the parameters of `day`. Each value is computed when it is first read."""
+    """Give R0, equilibria and the chance of an outbreak.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    day : float
+        Use the parameters that hold on this day.
+
+    Returns
+    -------
+    Analysis
+        Each value is computed when it is first read.
+    """
     from deterministic.analysis.analyze import Analysis
 
     return Analysis(load(scenario), day)
 
 
 def sensitivity(scenario: Source, *, day: float = 0.0, share: float = 0.1) -> "Sensitivity":
-    """Derivatives of R0 and the growth rate, and the best way to redirect `share` of one flow."""
-    from compare.studies.sensitivities import sensitivity as study
+    """Rank what R0 and the growth rate depend on, and find the best way to redirect travellers.
 
-    return study(load(scenario), runner_for(None, None), day=day, share=share)
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    day : float
+        Use the parameters that hold on this day.
+    share : float
+        The share of one flow that a redirection moves.
+
+    Returns
+    -------
+    Sensitivity
+    """
+    from compare.studies.sensitivity.run import run
+    from compare.studies.sensitivity.settings import SensitivitySettings
+
+    return run(load(scenario), SensitivitySettings(day=day, share=share), runner_for(None, None))
 
 
 def cross_validate(
@@ -85,22 +149,71 @@ def cross_validate(
     agent: type | None = None,
     tau_error: float | None = None,
     mesa_population: int | None = None,
-    ode: Callable[..., Any] | None = None,
+    ode: "RightHandSide | None" = None,
     ode_mobility: str | None = None,
-    against: Any = None,
-    reading: Mapping[str, Any] | None = None,
+    against: "TableSource | None" = None,
+    reading: Mapping[str, object] | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> "Comparison":
-    """Judge an ODE by stochastic runs. `runs="auto"` adds runs, up to `max_runs`, until the verdict is decided.
+    """Judge an ODE by stochastic runs. It is the scenario's own, unless another is given.
 
-    The ODE is the scenario's own, that with the mobility kind `ode_mobility`, the function `ode(t, y)`, or the curve
-    in the file or DataFrame `against`. If that holds several runs, they are tested against Gillespie instead.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    engines : sequence of {"gillespie", "tau", "mesa"}, optional
+        By default Gillespie and Mesa, or whichever of them can honour the scenario and the other arguments.
+    runs : int or "auto", optional
+        Of each engine. By default the scenario's, or as many as take about a minute. "auto" adds runs until the
+        verdict is decided.
+    max_runs : int, optional
+        The budget of "auto", for each engine.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    tolerance : float
+        The relative error that still counts as agreement.
+    agent : type, optional
+        For Mesa, a subclass of `Person` with a behaviour.
+    tau_error : float, optional
+        For tau, the largest relative change of a count in one leap (0.03).
+    mesa_population : int, optional
+        The size at which Mesa runs. By default the real one or, if that takes too long, a smaller one.
+    ode : callable, optional
+        Judge this right-hand side, f(t, y). `y` holds the first compartment of every zone, then the second.
+    ode_mobility : str, optional
+        Give the ODE this kind of mobility, from the same flows.
+    against : path or DataFrame, optional
+        Judge this curve. If it holds several runs, they are tested against Gillespie instead.
+    reading : mapping, optional
+        How to read the file: "decimal", "dates", "encoding", "delimiter", "sheet" or "time".
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+
+    Returns
+    -------
+    Comparison
     """
-    options = _options(locals())
-    from compare.studies.validation import cross_validate as study
+    from compare.studies.compare.run import run
+    from compare.studies.compare.settings import CompareSettings
 
-    return study(load(scenario), runner_for(workers, client), **options)
+    settings = CompareSettings(
+        engines=engines,
+        runs=runs,
+        max_runs=max_runs,
+        seed=seed,
+        tolerance=tolerance,
+        mesa_population=mesa_population,
+        tau_error=tau_error,
+        ode_mobility=ode_mobility,
+        against=against,
+        reading=reading,
+        agent=agent,
+        ode=ode,
+    )
+    return run(load(scenario), settings, runner_for(workers, client))
 
 
 def converge(
@@ -115,13 +228,52 @@ def converge(
     agent: type | None = None,
     tau_error: float | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> "Convergence":
-    """How the distance of runs from the ODE falls over a ladder of population `sizes`."""
-    options = _options(locals())
-    from compare.studies.convergence import converge as study
+    """Measure how the distance of runs from the ODE falls with the population, and how many people are enough.
 
-    return study(load(scenario), runner_for(workers, client), **options)
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    sizes : sequence of int, optional
+        At least two total populations. By default they are chosen to take about two minutes.
+    engine : {"gillespie", "tau", "mesa"}
+    runs : int, optional
+        At each size. By default the scenario's, or more at the cheaper sizes.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    tolerance : float
+        The relative distance within which a typical run must come.
+    ode_mobility : str, optional
+        Give the ODE this kind of mobility, from the same flows.
+    agent : type, optional
+        For Mesa, a subclass of `Person` with a behaviour.
+    tau_error : float, optional
+        For tau, the largest relative change of a count in one leap (0.03).
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+
+    Returns
+    -------
+    Convergence
+    """
+    from compare.studies.converge.run import run
+    from compare.studies.converge.settings import ConvergeSettings
+
+    settings = ConvergeSettings(
+        sizes=sizes,
+        engine=engine,
+        runs=runs,
+        seed=seed,
+        tolerance=tolerance,
+        ode_mobility=ode_mobility,
+        tau_error=tau_error,
+        agent=agent,
+    )
+    return run(load(scenario), settings, runner_for(workers, client))
 
 
 def threshold(
@@ -136,13 +288,52 @@ def threshold(
     agent: type | None = None,
     tau_error: float | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> "Threshold":
-    """Sweep transmission, a named `parameter` or `"mobility"` across R0 = 1, from one first case."""
-    options = _options(locals())
-    from compare.studies.thresholds import threshold as study
+    """Test the threshold by runs from one first case, across R0 = 1.
 
-    return study(load(scenario), runner_for(workers, client), **options)
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    parameter : str, optional
+        Sweep this parameter, or "mobility", in place of transmission.
+    sizes : sequence of int, optional
+        Total populations. By default they are chosen to take about two minutes.
+    engine : {"gillespie", "tau", "mesa"}
+    runs : int, optional
+        At each size and R0. By default the scenario's, or 600, or 60 on Mesa.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    tolerance : float
+        The relative error that still counts as agreement.
+    agent : type, optional
+        For Mesa, a subclass of `Person` with a behaviour.
+    tau_error : float, optional
+        For tau, the largest relative change of a count in one leap (0.03).
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+
+    Returns
+    -------
+    Threshold
+    """
+    from compare.studies.threshold.run import run
+    from compare.studies.threshold.settings import ThresholdSettings
+
+    settings = ThresholdSettings(
+        parameter=parameter,
+        sizes=sizes,
+        engine=engine,
+        runs=runs,
+        seed=seed,
+        tolerance=tolerance,
+        tau_error=tau_error,
+        agent=agent,
+    )
+    return run(load(scenario), settings, runner_for(workers, client))
 
 
 def audit(
@@ -154,62 +345,148 @@ def audit(
     mesa_population: int | None = None,
     ode_mobility: str | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> "Audit":
-    """Relax the ODE's assumptions one by one and together, and rank them by what they cost."""
-    options = _options(locals())
-    from compare.studies.audit import audit as study
+    """Relax the ODE's assumptions one by one and together, and rank them by what they cost.
 
-    return study(load(scenario), runner_for(workers, client), **options)
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    runs : int, optional
+        For each assumption. By default the scenario's, or as many as take about a minute.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    tolerance : float
+        The relative error that still counts as agreement.
+    mesa_population : int, optional
+        The size at which Mesa runs. By default the real one or, if that takes too long, a smaller one.
+    ode_mobility : str, optional
+        Give the ODE this kind of mobility, from the same flows.
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+
+    Returns
+    -------
+    Audit
+    """
+    from compare.studies.audit.run import run
+    from compare.studies.audit.settings import AuditSettings
+
+    settings = AuditSettings(
+        runs=runs, seed=seed, tolerance=tolerance, mesa_population=mesa_population, ode_mobility=ode_mobility
+    )
+    return run(load(scenario), settings, runner_for(workers, client))
 
 
 def fit(
     scenario: Source,
-    cases: Any = None,
+    cases: "TableSource | None" = None,
     *,
-    free: Sequence[str] | Mapping[str, tuple[float, float] | None] | None = None,
+    free: "Sequence[str] | Bounds | None" = None,
     aggregated: bool = False,
     saturation: str | None = None,
     observe: str | None = None,
     column: str | int | None = None,
     average: int = 1,
     underdetection: float = 1.0,
-    start: Any = None,
-    end: Any = None,
-    reading: Mapping[str, Any] | None = None,
+    start: "Moment | None" = None,
+    end: "Moment | None" = None,
+    reading: Mapping[str, object] | None = None,
     engine: str = "ode",
     runs: int | None = None,
     starts: int = 5,
     seed: int | None = None,
     workers: int | None = None,
-    client: Any = None,
+    client: "Client | None" = None,
 ) -> "Fit":
-    """Fit the `free` parameters (names, or names with bounds) to a file or DataFrame of `cases`.
+    """Fit parameters, or the aggregated five-state SIR, to a curve.
 
-    With `aggregated`, fit the five-state SIR: to the cases or, without any, to the scenario's curve on `engine`.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    cases : path or DataFrame, optional
+        Counts by date or day. Without them, the aggregated SIR is fitted to the scenario's own curve.
+    free : sequence of str, or mapping to (low, high) or None, optional
+        What to fit: parameters, "first_cases" and "underdetection". By default each may move a hundredfold.
+    aggregated : bool
+        Fit the aggregated SIR, and a plain SIR beside it.
+    saturation : {"arctan", "min"}, optional
+        The aggregated SIR's saturation function, by default the first.
+    observe : str, optional
+        What is counted: "prevalence", "incidence", a compartment, or a transition such as "I -> R".
+    column : str or int, optional
+        The column of counts, by heading or by number from 1.
+    average : int
+        Smooth the counts and the model by a centred mean of this odd number of rows.
+    underdetection : float
+        True cases for each one counted.
+    start, end : date, str or float, optional
+        The model's day 0, and the last row to fit.
+    reading : mapping, optional
+        How to read the file: "decimal", "dates", "encoding", "delimiter", "sheet" or "time".
+    engine : {"ode", "gillespie", "tau", "mesa"}
+        Without `cases`, the engine that makes the curve.
+    runs : int, optional
+        Of that engine.
+    starts : int
+        Starting points of the search.
+    seed : int, optional
+        By default the scenario's, or one that is drawn and recorded.
+    workers : int, optional
+        Threads or processes, by default one for each core. Their number does not change the result.
+    client : distributed.Client, optional
+        Make the runs on this Dask cluster instead, with the same result.
+
+    Returns
+    -------
+    Fit
     """
-    options = _options(locals())
-    from compare.studies.fits import fit as study
+    from compare.studies.fit.run import run
+    from compare.studies.fit.settings import FitSettings
 
-    return study(load(scenario), runner_for(workers, client), **options)
+    settings = FitSettings(
+        cases=cases,
+        free=free,
+        aggregated=aggregated,
+        saturation=saturation,
+        observe=observe,
+        column=column,
+        average=average,
+        underdetection=underdetection,
+        start=start,
+        end=end,
+        reading=reading,
+        engine=engine,
+        runs=runs,
+        starts=starts,
+        seed=seed,
+    )
+    return run(load(scenario), settings, runner_for(workers, client))
 
 
 def export(scenario: Source, path: str | PathLike[str]) -> Path:
-    """Write the reactions as SBML (.xml or .sbml), or the equations as LaTeX (.tex)."""
+    """Write the reactions as SBML, or the equations as LaTeX.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or the name of a bundled example.
+    path : str or path
+        It ends in .xml or .sbml for SBML, or in .tex for LaTeX.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+    """
+    from deterministic.exchange.formats import converter_for
     from zonemodel.files import write_text
 
     path = Path(path)
-    if path.suffix.lower() == ".tex":
-        from deterministic.exchange.latex import to_latex as convert
-    elif path.suffix.lower() in (".xml", ".sbml"):
-        from deterministic.exchange.sbml import to_sbml as convert
-    else:
-        raise InputError(
-            f"cannot tell what to write to {path}. End its name in .xml or .sbml for SBML, or .tex for LaTeX."
-        )
+    convert = converter_for(path)
     write_text(path, convert(load(scenario)))
     return path
-
-
-def _options(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in arguments.items() if name not in ("scenario", "workers", "client")}

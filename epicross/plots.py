@@ -1,16 +1,11 @@
 """The reports' figures. Each takes a study and, optionally, matplotlib axes, and returns the axes that it drew on."""
 
-from compare.plots.comparison import arrival_times, curves, distribution, survival, worst_zones, zone_errors
-from compare.plots.studies import (
-    convergence,
-    elasticities,
-    fitted_curve,
-    mobility_kinds,
-    ranking,
-    residuals,
-    sensitivity_map,
-    threshold_sweep,
-)
+from compare.studies.audit.figures import mobility_kinds, ranking
+from compare.studies.compare.figures import arrival_times, curves, distribution, survival, worst_zones, zone_errors
+from compare.studies.converge.figures import convergence
+from compare.studies.fit.figures import fitted_curve, residuals
+from compare.studies.sensitivity.figures import elasticities, sensitivity_map
+from compare.studies.threshold.figures import threshold_sweep
 
 __all__ = [
     "arrival_times",

@@ -3,6 +3,7 @@
 Every statistical assertion here raises a false alarm with chance ALPHA or less, and every test that uses one is seeded.
 """
 
+import html
 import json
 import os
 import socket
@@ -103,3 +104,8 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def text_of(report):
+    """A report's page as a reader sees its characters."""
+    return html.unescape(report.read_text(encoding="utf-8"))

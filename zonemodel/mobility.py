@@ -7,9 +7,6 @@ import numpy as np
 
 from zonemodel.kinds import MIGRATION, MobilityKind, kind_named
 
-KINDS = ("commuting", "residence", "visits", "migration")  # SHIM
-TIME_SHARING = ("residence", "visits")  # SHIM
-
 WORKING_HOURS = (8.0, 17.0)  # when commuters leave and return, unless the scenario says otherwise
 
 

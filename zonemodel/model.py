@@ -163,9 +163,3 @@ def _is_constant_times_count(rate: Node, compartment: int) -> bool:
     if rate.uses("time") or degree(rate, is_count) != 1:
         return False
     return rate.compartments() <= {compartment}
-
-
-def build_model(written: Any, parameters: Any) -> Model:  # SHIM
-    from zonemodel.building.build_model import build_model as moved  # SHIM
-
-    return moved(written, parameters)  # SHIM

@@ -22,9 +22,3 @@ class Runs:
 
     def __len__(self) -> int:
         return len(self.people)
-
-    def __getitem__(self, name: str) -> np.ndarray:  # SHIM
-        return getattr(self, name)
-
-    def items(self):  # type: ignore  # noqa  # SHIM
-        return vars(self).items()

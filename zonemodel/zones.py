@@ -10,7 +10,6 @@ import numpy as np
 
 from zonemodel import limits
 from zonemodel.errors import InputError, listing, nearest, quoted
-from zonemodel.rounding import largest_remainder  # noqa: F401  # SHIM
 
 NOT_FOUND = -1  # in place of a zone's index
 

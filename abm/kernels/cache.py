@@ -18,7 +18,6 @@ from pathlib import Path
 import numba
 import platformdirs
 
-from abm.kernels import generating  # SHIM
 from zonemodel.compiling.timeline import Timeline
 from zonemodel.language import bounds
 
@@ -29,8 +28,6 @@ _LOCK = threading.Lock()
 _STRUCTURE = "kernels/template/structure.py"
 _METHOD = "kernels/template/method.py"
 _DRIVER = "kernels.template.driver"
-
-structure_source = lambda system, _=None: generating.structure_source(system)  # noqa  # SHIM
 
 
 @dataclass(frozen=True)

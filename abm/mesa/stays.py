@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from zonemodel.options import Duration
+from zonemodel.durations import Duration
 
 
 def threshold_sampler(duration: Duration | None, random: Random) -> Callable[[], float]:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Generic, Protocol, TypeVar, cast
 
 import numpy as np
 
-from abm.engines import ENGINES, TAU_ERROR, Engine, RunOptions, engine_named
-from zonemodel.compiling.system import require_exponential
+from abm.engines import ENGINES, TAU_ERROR, Engine, RunOptions
+from zonemodel.compiling.exponential import require_exponential
 from zonemodel.errors import InputError
 from zonemodel.limits import require_memory
 from zonemodel.results import run_bytes
@@ -78,7 +78,6 @@ class Job(Generic[Batch]):
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "engine", _as_engine(self.engine))  # SHIM
         check_engine(self.scenario, self.engine)
         check_options([self.engine], self.agent, self.tau_error)
 
@@ -92,7 +91,6 @@ class Job(Generic[Batch]):
         """The type of a batch."""
         if self.reduce is None:
             return cast(type[Batch], Runs)
-        if not hasattr(self.reduce, "returns"): return cast(type[Batch], dict)  # fmt: skip  # noqa  # SHIM
         return self.reduce.returns
 
     def reduced(self, runs: Runs) -> Batch:
@@ -152,19 +150,14 @@ def _source_of(agent: type | None) -> str:
         return ""
 
 
-def _as_engine(engine: Engine | str) -> Engine: return engine_named(engine) if isinstance(engine, str) else engine  # fmt: skip  # noqa  # SHIM
-
-
 def check_engine(scenario: Scenario, engine: Engine) -> None:
     """Refuse a scenario that needs individuals, on an engine that has only counts."""
-    engine = _as_engine(engine)  # SHIM
     if not engine.has_individuals:
         require_exponential(scenario, f"the {engine.name} engine")
 
 
 def check_options(engines: Sequence[Engine], agent: type | None, tau_error: float | None) -> None:
     """Refuse an option that none of these engines would honour. For the ODE alone, `engines` is empty."""
-    engines = [_as_engine(engine) for engine in engines if engine != "ode"]  # SHIM
     if agent is not None and not any(engine.takes_agent for engine in engines):
         able = " or ".join(engine.name for engine in ENGINES.values() if engine.takes_agent)
         raise InputError(f"only the {able} engine has agents. Use it, or leave `agent` out.")

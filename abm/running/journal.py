@@ -102,7 +102,6 @@ class Journal:
                 arrays = dict(stored)
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             return None
-        if record_type is dict: return record_type(**arrays)  # fmt: skip  # noqa  # SHIM
         values = {field: arrays.get(field) for field in _field_names(record_type)}
         return record_type(**values)
 
@@ -112,7 +111,6 @@ class Journal:
         if not manifest.exists():
             write_text(manifest, json.dumps({"seed": self.seed, "settings": self.settings}))
         arrays = {}
-        if isinstance(batch, dict): arrays = batch  # fmt: skip  # noqa  # SHIM
         for field in _field_names(type(batch)):
             value = getattr(batch, field)
             if value is not None:
@@ -129,5 +127,4 @@ class Journal:
 
 
 def _field_names(record_type: type) -> list[str]:
-    if record_type is dict: return []  # fmt: skip  # noqa  # SHIM
     return [field.name for field in dataclasses.fields(record_type)]

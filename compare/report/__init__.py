@@ -1,1 +1,1 @@
-"""The report: one self-contained page, with its tables and figures beside it as files."""
+"""The report: one self-contained page, with its tables and figures beside it as files. It knows no study."""

@@ -1,19 +1,31 @@
-"""What a report is made of."""
+"""What a page is made of."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-from compare.report.digests import Table
+from matplotlib.axes import Axes
+
+from zonemodel.scenario import Scenario
+
+Panel = Callable[[Axes], object]  # draws on the axes that it is given
+
+
+@dataclass(frozen=True)
+class Table:
+    """A short table of text, for a page or the terminal."""
+
+    header: list[str]
+    rows: list[list[str]]
+    caption: str = ""
 
 
 @dataclass(frozen=True)
 class Picture:
-    """Panels, each a function of (study, axes), in rows of `columns`. `size` is that of one panel, in inches."""
+    """One figure file: panels in rows of `columns`. `size` is that of one panel, in inches."""
 
     name: str
     caption: str
-    panels: Sequence[Callable[..., Any]]
+    panels: Sequence[Panel]
     size: tuple[float, float] = (7.0, 4.2)
     columns: int = 1
 
@@ -22,5 +34,36 @@ class Picture:
 class Section:
     title: str
     text: str = ""
-    pictures: Sequence[Picture] = field(default_factory=list)
-    tables: Sequence[Table] = field(default_factory=list)
+    pictures: Sequence[Picture] = ()
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report, from top to bottom.
+
+    Attributes
+    ----------
+    digest
+        The one table that goes with the answer.
+    command, in_python
+        The command that repeats the study, and the arguments that no command can give.
+    """
+
+    scenario: Scenario
+    answer: str
+    digest: Table
+    notes: Sequence[str]
+    sections: Sequence[Section]
+    command: str
+    in_python: Sequence[str]
+
+
+def without_repeats(rows: list[list[str]]) -> list[list[str]]:
+    """The rows, with the first column left empty where it is as in the row above."""
+    result = []
+    above = None
+    for first, *rest in rows:
+        result.append(["" if first == above else first, *rest])
+        above = first
+    return result

@@ -1,1 +1,1 @@
-"""From runs to numbers with intervals. Nothing here runs an engine, draws or prints."""
+"""Intervals and tests. Numbers go in and numbers come out: nothing here knows of epidemics."""

@@ -1,118 +1,116 @@
-"""Confidence intervals, and the three verdicts that they lead to."""
+"""Confidence intervals for means, shares, differences and ratios."""
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import stats
 
-from zonemodel.errors import InputError
-
-AGREES, DIFFERS, UNDECIDED = "agrees", "differs", "undecided"
 LEVEL = 0.95
 FEWEST_RUNS = 5  # below this, a spread is too poorly known to give an interval
 
-
-class Interval(NamedTuple):
-    value: Any
-    low: Any
-    high: Any
+Number = TypeVar("Number", float, np.ndarray)
 
 
-UNKNOWN = Interval(np.nan, np.nan, np.nan)
+class Interval(NamedTuple, Generic[Number]):
+    """An estimate and the ends of its confidence interval, for one number or cell by cell."""
+
+    value: Number
+    low: Number
+    high: Number
 
 
-def check_tolerance(tolerance: float) -> None:
-    if not 0 < tolerance < 1:
-        raise InputError(f"the tolerance is {tolerance}. Give a relative error between 0 and 1, such as 0.05 for 5%.")
+UNKNOWN: Interval[float] = Interval(np.nan, np.nan, np.nan)
 
 
-def from_moments(count: Any, mean: Any, variance: Any, level: Any = LEVEL) -> Interval:
-    """Student's interval for a mean."""
+def exactly(value: Number) -> Interval[Number]:
+    """A value that has no sampling error."""
+    return Interval(value, value, value)
+
+
+def from_moments(count: Number, mean: Number, variance: Number, level: float = LEVEL) -> Interval[Number]:
+    """Student's interval for a mean. Its ends are NaN where there are too few values."""
     enough = np.where(np.asarray(count) >= FEWEST_RUNS, count, np.nan)
-    half = stats.t.isf((1 - level) / 2, enough - 1) * np.sqrt(np.maximum(variance, 0) / enough)
-    return Interval(mean, mean - half, mean + half)
+    quantile = stats.t.isf((1 - level) / 2, enough - 1)
+    half_width = quantile * np.sqrt(np.maximum(variance, 0) / enough)
+    return Interval(mean, mean - half_width, mean + half_width)
 
 
-def of_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
+def of_mean(values: np.ndarray, level: float = LEVEL) -> Interval[float]:
+    """Student's interval for the mean of the finite values."""
     values = values[np.isfinite(values)]
     if not len(values):
         return UNKNOWN
-    return Interval(*map(float, from_moments(len(values), values.mean(), values.var(ddof=len(values) > 1), level)))
+    variance = float(values.var(ddof=1)) if len(values) > 1 else 0.0
+    found = from_moments(len(values), float(values.mean()), variance, level)
+    return Interval(found.value, float(found.low), float(found.high))
 
 
-def _stretch(values: np.ndarray) -> int:
-    """4 if the values have a long upper tail and are too few for it by Cochran's rule, and else 1.
+def _upper_stretch(values: np.ndarray) -> int:
+    """How many times longer an interval must be above the mean, to allow for a long upper tail.
 
-    Such a sample has mostly missed the tail, so its interval is made longer on that side.
+    A small sample has mostly missed such a tail, so both its mean and its spread are too low. The factor 4 restores
+    the coverage for the sizes of subcritical outbreaks, as the tests show.
     """
-    if len(values) < FEWEST_RUNS or not values.std() > 0.25 * abs(values.mean()):
+    if len(values) < FEWEST_RUNS:
+        return 1
+    if not values.std() > 0.25 * abs(values.mean()):  # so narrow a sample has no tail that could move its mean
         return 1
     skew = np.mean(((values - values.mean()) / values.std()) ** 3)
-    return 4 if skew > 0 and len(values) <= 28 + 25 * skew**2 else 1
+    needed = 28 + 25 * skew**2  # Cochran's rule, as refined by Sugden, Smith and Jones (2000)
+    if skew > 0 and len(values) <= needed:
+        return 4
+    return 1
 
 
-def of_skewed_mean(values: np.ndarray, level: float = LEVEL) -> Interval:
-    """Student's interval, with room for a long tail."""
+def of_skewed_mean(values: np.ndarray, level: float = LEVEL) -> Interval[float]:
+    """Student's interval, with room for a long upper tail."""
     found = of_mean(values, level)
-    return found._replace(high=found.value + _stretch(values[np.isfinite(values)]) * (found.high - found.value))
+    stretch = _upper_stretch(values[np.isfinite(values)])
+    return Interval(found.value, found.low, found.value + stretch * (found.high - found.value))
 
 
-def of_share(hits: Any, count: int, level: float = LEVEL) -> Interval:
-    """Wilson's interval."""
+def of_share(hits: Number, count: int, level: float = LEVEL) -> Interval[Number]:
+    """Wilson's (1927) interval, which keeps its width at shares of 0 and 1."""
     if not count:
-        return UNKNOWN
-    share, pull = hits / count, stats.norm.isf((1 - level) / 2) ** 2 / count
-    middle, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return Interval(share, np.clip(middle - half, 0, share), np.clip(middle + half, share, 1))
+        return Interval(hits * np.nan, hits * np.nan, hits * np.nan)
+    share = hits / count
+    pull = stats.norm.isf((1 - level) / 2) ** 2 / count  # z^2 / n, the weight that draws the middle toward 1/2
+    middle = (share + pull / 2) / (1 + pull)
+    half_width = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return Interval(share, np.clip(middle - half_width, 0, share), np.clip(middle + half_width, share, 1))
 
 
-def of_difference(first: Interval, second: Interval) -> Interval:
-    """Newcombe's interval for the first share less the second."""
+def of_difference(first: Interval[float], second: Interval[float]) -> Interval[float]:
+    """Newcombe's (1998) interval for the first share less the second."""
     value = first.value - second.value
     below = np.hypot(first.value - first.low, second.high - second.value)
-    return Interval(value, value - below, value + np.hypot(first.high - first.value, second.value - second.low))
+    above = np.hypot(first.high - first.value, second.value - second.low)
+    return Interval(value, value - below, value + above)
 
 
-def of_ratio(values: np.ndarray, baseline: np.ndarray) -> Interval:
+def of_ratio(values: np.ndarray, baseline: np.ndarray) -> Interval[float]:
     """Welch's interval, on the log scale, for the ratio of two means less 1, with room for long tails."""
-    samples = [sample[np.isfinite(sample)] for sample in (values, baseline)]
-    if min(map(len, samples)) < FEWEST_RUNS or min(sample.mean() for sample in samples) <= 0:
+    values = values[np.isfinite(values)]
+    baseline = baseline[np.isfinite(baseline)]
+    samples = (values, baseline)
+    if min(map(len, samples)) < FEWEST_RUNS or min(values.mean(), baseline.mean()) <= 0:
         return UNKNOWN
-    parts = np.array([sample.var(ddof=1) / len(sample) / sample.mean() ** 2 for sample in samples]) + 1e-100
-    freedom = parts.sum() ** 2 / (parts**2 / [len(sample) - 1 for sample in samples]).sum()
-    half = stats.t.isf((1 - LEVEL) / 2, freedom) * np.sqrt(parts.sum())
-    ratio = samples[0].mean() / samples[1].mean()
-    above, below = (1 + _stretch(sample) * np.expm1(half) for sample in samples)
+    # The variance of the log of each mean, by the delta method. It is kept above 0 for the next line's sake.
+    variances = np.array([sample.var(ddof=1) / len(sample) / sample.mean() ** 2 for sample in samples]) + 1e-100
+    freedom = variances.sum() ** 2 / (variances**2 / [len(values) - 1, len(baseline) - 1]).sum()  # Satterthwaite
+    half_width = stats.t.isf((1 - LEVEL) / 2, freedom) * np.sqrt(variances.sum())
+    ratio = values.mean() / baseline.mean()
+    above = 1 + _upper_stretch(values) * np.expm1(half_width)
+    below = 1 + _upper_stretch(baseline) * np.expm1(half_width)
     return Interval(float(ratio - 1), float(ratio / below - 1), float(ratio * above - 1))
 
 
-def relative(estimate: Interval, reference: Any) -> Interval:
-    """The error against a reference. Against 0 it is 0 or infinite."""
-    with np.errstate(all="ignore"):
-        return Interval(
-            *(np.where(part == reference, 0.0, np.divide(part - reference, np.abs(reference)))[()] for part in estimate)
-        )
+def relative(estimate: Interval[Number], reference: Number, scale: Number) -> Interval[Number]:
+    """The error against a reference, in units of `scale`. On a scale of 0 it is 0 or infinite."""
 
+    def error(part: Number) -> Number:
+        with np.errstate(all="ignore"):
+            cells = np.where(part == reference, 0.0, np.divide(part - reference, scale))
+        return cells[()]  # type: ignore[return-value]  # a number stays a number
 
-def verdict(error: Interval, tolerance: float) -> Any:
-    inside = (error.low >= -tolerance) & (error.high <= tolerance)
-    outside = (error.low > tolerance) | (error.high < -tolerance)
-    return np.where(outside, DIFFERS, np.where(inside, AGREES, UNDECIDED)).tolist()
-
-
-def overall(verdicts: Iterable[str]) -> str:
-    found = set(verdicts)
-    return DIFFERS if DIFFERS in found else AGREES if found == {AGREES} else UNDECIDED
-
-
-def runs_needed(errors: Iterable[Interval], runs: int, tolerance: float) -> int:
-    """Roughly the runs at which the verdict would be decided, if the errors stay as estimated."""
-    inside, outside = [1.0], list[float]()
-    for error in errors:
-        if not np.isfinite(error.high - error.low):
-            inside.append(4.0)
-        else:
-            factor = ((error.high - error.low) / 2 / max(abs(abs(error.value) - tolerance), 1e-3 * tolerance)) ** 2
-            (outside if abs(error.value) > tolerance else inside).append(factor)
-    return int(float(f"{max(1.5 * (min(outside) if outside else max(inside)), 2) * runs:.2g}"))
+    return Interval(error(estimate.value), error(estimate.low), error(estimate.high))

@@ -11,8 +11,9 @@ import numpy as np
 from deterministic.analysis.cycle import Cycle
 from deterministic.analysis.equilibria import Equilibrium
 from deterministic.solving.meanfield import MeanField
+from zonemodel.building.build_model import build_model
 from zonemodel.language.expression import Node
-from zonemodel.model import Model, build_model
+from zonemodel.model import Model
 
 _PRESET_PARAMETERS = {"sis": {"beta", "gamma"}, "sirs-vector": {"beta", "nu", "gamma", "mu", "kappa"}}
 

@@ -20,7 +20,6 @@ import numpy as np
 from scipy import sparse
 
 from deterministic.analysis.collocation import STAGES, WEIGHTS, WITHIN, Piece
-from deterministic.analysis.unsolvable import Unsolvable  # noqa: F401  # SHIM
 from deterministic.solving.field import Field
 from deterministic.solving.linearisation import linearise
 from deterministic.solving.meanfield import MeanField

@@ -21,7 +21,7 @@ from deterministic.analysis.adjoint import ByInput, Pullback, TotalDerivatives, 
 from deterministic.analysis.cycle import Cycle
 from deterministic.analysis.invasion import Eigen, Invasion
 from deterministic.analysis.unsolvable import Unsolvable
-from zonemodel.building.parts import used_parameters
+from zonemodel.scenario_parts import used_parameters
 
 # The largest share of a row that e x makes infected. The result's relative error is of this order.
 _NUDGE = 1e-8

@@ -17,7 +17,8 @@ from scipy import sparse
 
 from deterministic.solving.field import Field, Moves, Presence
 from deterministic.solving.rates import rates_of
-from zonemodel.compiling.system import Epoch, System, build_system, require_exponential
+from zonemodel.compiling.exponential import require_exponential
+from zonemodel.compiling.system import Epoch, System, build_system
 from zonemodel.scenario import Scenario
 
 

@@ -1,64 +1,26 @@
 """The commands that write a report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 from typer import Option
 
-from epicross.cli import options as o
+from epicross.cli import flags
+from epicross.cli.reporting import Frame, Running, report
 from zonemodel.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from compare.studies.study import Study
-
-_FRAME = ("source", "out", "sets", "population", "figures", "resume", "scheduler", "workers", "check")
-
-
-def _report(function: str, given: dict[str, Any]) -> "Study":
-    """Run the public function with the command's own flags, save its report, and print its answer."""
-    scenario = o.scenario_from(given["source"], given["sets"], given["population"])
-    from compare.report.digests import digest
-    from compare.report.writing import check_formats
-    from epicross import api
-    from epicross.cli import terminal
-    from epicross.cli.session import session
-    from zonemodel.files import check_writable
-
-    settings, out = {key: value for key, value in given.items() if key not in _FRAME}, given["out"]
-    formats = check_formats(o.items(given["figures"]) or [])
-    if "sizes" in settings and settings["sizes"] is not None:
-        settings["sizes"] = [o.count(size, "--sizes") for size in o.items(settings["sizes"]) or ()]
-    if "mesa_population" in settings:
-        settings["mesa_population"] = o.count(settings["mesa_population"], "--mesa-population")
-    if "reading" in settings:
-        settings["reading"] = {key: str(value) for key, value in o.pairs(settings["reading"], "--read").items()} or None
-    check_writable(out)
-    with session(
-        scenario,
-        {"command": function, **settings},
-        out / "unfinished",
-        given.get("resume", False),
-        given.get("scheduler"),
-    ) as client:
-        where = {"workers": given["workers"], "client": client} if "workers" in given else {}
-        study = getattr(api, function)(scenario, **settings, **where)
-        path = study.save(out, formats)
-    table = digest(study)
-    terminal.say(study.answer)
-    terminal.show_table(table.header, table.rows)
-    for line in filter(None, [table.caption, *(f"Note: {note}" for note in study.notes), f"Report: {path}"]):
-        terminal.say(line)
-    return study
+    from compare.studies.compare.study import Comparison
 
 
 def compare(
-    source: o.Source,
-    out: o.Folder,
+    source: flags.Source,
+    out: flags.Folder,
     engines: Annotated[
         str | None, Option(metavar="a,b", help="Of gillespie, mesa and tau; gillespie,mesa if left out.")
     ] = None,
-    tolerance: o.Tolerance = 0.05,
+    tolerance: flags.Tolerance = 0.05,
     check: Annotated[
         bool, Option("--check", help="Exit 1 unless every engine agrees and they are consistent.")
     ] = False,
@@ -69,109 +31,147 @@ def compare(
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Judge this curve, or test these runs against Gillespie.")
     ] = None,
-    reading: o.Reading = None,
-    ode_mobility: o.OdeMobility = None,
-    mesa_population: o.MesaPopulation = None,
-    tau_error: o.TauError = None,
-    sets: o.Sets = None,
-    population: o.Population = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    resume: o.Resume = False,
-    figures: o.Figures = "png",
+    reading: flags.Reading = None,
+    ode_mobility: flags.OdeMobility = None,
+    mesa_population: flags.MesaPopulation = None,
+    tau_error: flags.TauError = None,
+    sets: flags.Sets = None,
+    population: flags.Population = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
+    figures: flags.Figures = "png",
 ) -> None:
     """Judge the ODE by Gillespie runs and Mesa agents."""
-    given = dict(locals())
-    study: Any = _report(
-        "cross_validate",
-        given | {"engines": o.items(engines), "runs": runs if runs == "auto" else o.count(runs, "--runs")},
-    )
-    if check and (set(study.verdicts.values()) != {"agrees"} or study.engines_consistent is False):
+    arguments = {
+        "engines": flags.items(engines),
+        "tolerance": tolerance,
+        "runs": runs if runs == "auto" else flags.count(runs, "--runs"),
+        "max_runs": max_runs,
+        "against": against,
+        "reading": _reading(reading),
+        "ode_mobility": ode_mobility,
+        "mesa_population": flags.count(mesa_population, "--mesa-population"),
+        "tau_error": tau_error,
+        "seed": seed,
+    }
+    frame = Frame(source, sets, population, out, figures)
+    comparison = cast("Comparison", report("cross_validate", arguments, frame, Running(workers, scheduler, resume)))
+    all_agree = set(comparison.verdicts.values()) == {"agrees"}
+    if check and (not all_agree or comparison.engines_consistent is False):
         raise typer.Exit(1)
 
 
 def converge(
-    source: o.Source,
-    out: o.Folder,
-    sizes: o.Sizes = None,
-    engine: o.Engine = "gillespie",
-    tolerance: o.Tolerance = 0.05,
-    ode_mobility: o.OdeMobility = None,
-    runs: o.Runs = None,
-    tau_error: o.TauError = None,
-    sets: o.Sets = None,
-    population: o.Population = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    resume: o.Resume = False,
-    figures: o.Figures = "png",
+    source: flags.Source,
+    out: flags.Folder,
+    sizes: flags.Sizes = None,
+    engine: flags.Engine = "gillespie",
+    tolerance: flags.Tolerance = 0.05,
+    ode_mobility: flags.OdeMobility = None,
+    runs: flags.Runs = None,
+    tau_error: flags.TauError = None,
+    sets: flags.Sets = None,
+    population: flags.Population = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
+    figures: flags.Figures = "png",
 ) -> None:
     """Measure how many people are enough for the ODE."""
-    _report("converge", locals())
+    arguments = {
+        "sizes": _sizes(sizes),
+        "engine": engine,
+        "tolerance": tolerance,
+        "ode_mobility": ode_mobility,
+        "runs": runs,
+        "tau_error": tau_error,
+        "seed": seed,
+    }
+    frame = Frame(source, sets, population, out, figures)
+    report("converge", arguments, frame, Running(workers, scheduler, resume))
 
 
 def threshold(
-    source: o.Source,
-    out: o.Folder,
+    source: flags.Source,
+    out: flags.Folder,
     parameter: Annotated[
         str | None, Option(metavar="NAME", help="Sweep this parameter, or mobility, not transmission.")
     ] = None,
-    sizes: o.Sizes = None,
-    engine: o.Engine = "gillespie",
-    tolerance: o.Tolerance = 0.05,
-    runs: o.Runs = None,
-    tau_error: o.TauError = None,
-    sets: o.Sets = None,
+    sizes: flags.Sizes = None,
+    engine: flags.Engine = "gillespie",
+    tolerance: flags.Tolerance = 0.05,
+    runs: flags.Runs = None,
+    tau_error: flags.TauError = None,
+    sets: flags.Sets = None,
     population: Annotated[str | None, Option(metavar="N", help="Sweep at this one size.")] = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    resume: o.Resume = False,
-    figures: o.Figures = "png",
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
+    figures: flags.Figures = "png",
 ) -> None:
     """Test the threshold by a sweep across R0 = 1."""
     if sizes and population:
         raise InputError("--sizes and --population both set the sizes of the sweep. Give one of them.")
-    _report("threshold", locals() | {"sizes": sizes if population is None else population, "population": None})
+    arguments = {
+        "parameter": parameter,
+        "sizes": _sizes(sizes if population is None else population),
+        "engine": engine,
+        "tolerance": tolerance,
+        "runs": runs,
+        "tau_error": tau_error,
+        "seed": seed,
+    }
+    frame = Frame(source, sets, None, out, figures)  # the sweep does its own resizing
+    report("threshold", arguments, frame, Running(workers, scheduler, resume))
 
 
 def audit(
-    source: o.Source,
-    out: o.Folder,
-    tolerance: o.Tolerance = 0.05,
-    ode_mobility: o.OdeMobility = None,
-    mesa_population: o.MesaPopulation = None,
-    runs: o.Runs = None,
-    sets: o.Sets = None,
-    population: o.Population = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    resume: o.Resume = False,
-    figures: o.Figures = "png",
+    source: flags.Source,
+    out: flags.Folder,
+    tolerance: flags.Tolerance = 0.05,
+    ode_mobility: flags.OdeMobility = None,
+    mesa_population: flags.MesaPopulation = None,
+    runs: flags.Runs = None,
+    sets: flags.Sets = None,
+    population: flags.Population = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
+    figures: flags.Figures = "png",
 ) -> None:
     """Rank the ODE's assumptions by what they cost."""
-    _report("audit", locals())
+    arguments = {
+        "tolerance": tolerance,
+        "ode_mobility": ode_mobility,
+        "mesa_population": flags.count(mesa_population, "--mesa-population"),
+        "runs": runs,
+        "seed": seed,
+    }
+    frame = Frame(source, sets, population, out, figures)
+    report("audit", arguments, frame, Running(workers, scheduler, resume))
 
 
 def sensitivity(
-    source: o.Source,
-    out: o.Folder,
+    source: flags.Source,
+    out: flags.Folder,
     share: Annotated[float, Option(help="The share of one flow that a redirection moves.")] = 0.1,
-    day: o.Day = 0.0,
-    sets: o.Sets = None,
-    population: o.Population = None,
-    figures: o.Figures = "png",
+    day: flags.Day = 0.0,
+    sets: flags.Sets = None,
+    population: flags.Population = None,
+    figures: flags.Figures = "png",
 ) -> None:
     """Rank what R0 depends on, by zone and edge."""
-    _report("sensitivity", locals())
+    report("sensitivity", {"share": share, "day": day}, Frame(source, sets, population, out, figures))
 
 
 def fit(
-    source: o.Source,
-    out: o.Folder,
+    source: flags.Source,
+    out: flags.Folder,
     cases: Annotated[Path | None, Option(metavar="FILE", help="Counts by date or day.")] = None,
     observe: Annotated[
         str | None, Option(help="What is counted: prevalence, incidence, a compartment, or 'I -> R'.")
@@ -186,25 +186,54 @@ def fit(
     underdetection: Annotated[float, Option(help="True cases for each one counted.")] = 1.0,
     start: Annotated[str | None, Option(metavar="DATE", help="The model's day 0; earlier rows are left out.")] = None,
     end: Annotated[str | None, Option(metavar="DATE", help="The last row to fit.")] = None,
-    reading: o.Reading = None,
+    reading: flags.Reading = None,
     engine: Annotated[str, Option(help="Without --cases: the engine that makes the curve.")] = "ode",
     starts: Annotated[int, Option(help="Starting points of the search.")] = 5,
-    runs: o.Runs = None,
-    sets: o.Sets = None,
-    population: o.Population = None,
-    seed: o.Seed = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    resume: o.Resume = False,
-    figures: o.Figures = "png",
+    runs: flags.Runs = None,
+    sets: flags.Sets = None,
+    population: flags.Population = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
+    figures: flags.Figures = "png",
 ) -> None:
     """Fit parameters, or the aggregated SIR, to a curve."""
-    _report("fit", locals() | {"free": _bounds(free), "column": int(column) if column and column.isdigit() else column})
+    arguments = {
+        "cases": cases,
+        "observe": observe,
+        "free": _bounds(free),
+        "aggregated": aggregated,
+        "saturation": saturation,
+        "column": int(column) if column and column.isdigit() else column,
+        "average": average,
+        "underdetection": underdetection,
+        "start": start,
+        "end": end,
+        "reading": _reading(reading),
+        "engine": engine,
+        "starts": starts,
+        "runs": runs,
+        "seed": seed,
+    }
+    frame = Frame(source, sets, population, out, figures)
+    report("fit", arguments, frame, Running(workers, scheduler, resume))
+
+
+def _sizes(text: str | None) -> list[int] | None:
+    sizes = flags.items(text)
+    if sizes is None:
+        return None
+    return [flags.count(size, "--sizes") for size in sizes]
+
+
+def _reading(entries: list[str] | None) -> dict[str, str] | None:
+    return {key: str(value) for key, value in flags.pairs(entries, "--read").items()} or None
 
 
 def _bounds(text: str | None) -> dict[str, tuple[float, float] | None] | None:
     bounds: dict[str, tuple[float, float] | None] = {}
-    for item in o.items(text) or ():
+    for item in flags.items(text) or ():
         name, _, ends = item.partition("=")
         low, _, high = ends.partition(":")
         try:

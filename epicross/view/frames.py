@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from compare.plots.graph import draw_graph
-from compare.plots.style import ORANGE, counts, drawing, legend, percents
+from compare.report.graph import draw_graph
+from compare.report.style import ORANGE, counts, drawing, legend, percents
 from epicross.view.live import LiveModel
 from zonemodel.compiling.timeline import output_times
 

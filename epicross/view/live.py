@@ -3,9 +3,9 @@
 import mesa
 import numpy as np
 
-from abm.agents.model import EpidemicModel
-from abm.agents.plan import Plan
-from compare.reference import markovian
+from abm.mesa.model import EpidemicModel
+from abm.mesa.plan import Plan
+from compare.judging.copies import markovian
 from deterministic.solving.ode import solve
 from epicross.view.sliders import chosen_parameters
 from zonemodel.errors import InputError

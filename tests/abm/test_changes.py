@@ -12,8 +12,8 @@ from scipy import integrate
 import epicross
 from tests.abm.survival import check_survival
 from tests.support import KINDS, custom, make, run, total
+from zonemodel.building.build_model import build_model
 from zonemodel.language import codegen
-from zonemodel.model import build_model
 
 
 @pytest.mark.parametrize("engine", ["ode", "gillespie", "mesa"])

@@ -9,13 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 from zonemodel import limits
-from zonemodel.keys import Column as Column  # noqa  # SHIM
 from zonemodel.keys import Id, Keys, Number, Positive, Whole
-from zonemodel.keys import validate as validate  # noqa  # SHIM
 from zonemodel.kinds import KINDS
 from zonemodel.mobility import WORKING_HOURS
 from zonemodel.tables.reading import FlowColumns, Reading, ZoneColumns
-from zonemodel.tables.reading import SeriesReading as SeriesReading  # noqa  # SHIM
 
 FORMAT = 1  # the newest format of scenario that this version reads, and the one that it writes
 

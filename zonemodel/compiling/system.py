@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from zonemodel.compiling.epochs import Epoch, build_epochs
-from zonemodel.compiling.exponential import require_exponential  # noqa: F401  # SHIM
 from zonemodel.compiling.groups import Groups, commuter_groups
 from zonemodel.compiling.loads import with_loads
 from zonemodel.compiling.locating import with_located_counts
@@ -67,10 +66,6 @@ class System:
     def travel(self) -> MobilityKind:
         """The kind of mobility. With no flows it is migration along no edge, in which each zone is one group."""
         return _kind_in_effect(self.scenario.mobility)
-
-    @property
-    def kind(self) -> str:  # SHIM
-        return self.scenario.mobility.kind if len(self.scenario.mobility) else "migration"
 
     @property
     def zones(self) -> int:

@@ -9,7 +9,8 @@ from typing import Any
 from zonemodel.errors import InputError
 from zonemodel.scenario.evolving import evolve
 from zonemodel.scenario.interface import Scenario, announce_notices, from_dict
-from zonemodel.tables.text import decode, read_bytes
+from zonemodel.tables.formats.content import read_bytes
+from zonemodel.tables.formats.decoding import decode
 
 # Two causes of invalid TOML that its parser's message does not reveal.
 _BACKSLASH_IN_QUOTES = re.compile(r'"[^"\n]*\\')  # a Windows path, whose \ starts an escape

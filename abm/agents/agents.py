@@ -1,1 +1,0 @@
-from abm.mesa.person import Person  # noqa: F401  # SHIM

@@ -1,1 +1,0 @@
-from abm.mesa.model import EpidemicModel  # noqa: F401  # SHIM

@@ -1,1 +1,0 @@
-from abm.mesa.plan import Plan  # noqa: F401  # SHIM

@@ -1,0 +1,1 @@
+"""Where verdicts are decided: `reference` is the ODE's side, `tally` the runs' side, and `verdict` joins them."""

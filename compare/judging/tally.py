@@ -1,0 +1,171 @@
+"""An ensemble, reduced as its runs arrive. Each run leaves a few dozen numbers, whatever the number of zones."""
+
+import numpy as np
+
+from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES
+from compare.outcomes.measure import Measure, Record
+from compare.outcomes.outcome import Outcome
+from compare.stats.intervals import LEVEL, Interval, of_share
+from compare.stats.moments import Moments
+
+_CURVES = 400  # runs whose curves are kept: ten of them lie beyond each edge of a 95% band
+_INVADED = 0.1  # a zone is invaded once it has had this share of the ODE's cases
+
+
+class Rows:
+    """An array that grows along its first axis."""
+
+    def __init__(self) -> None:
+        self._parts: list[np.ndarray] = []
+
+    def add(self, rows: np.ndarray) -> None:
+        self._parts.append(rows.copy())  # a view would keep its whole batch alive
+
+    def all(self) -> np.ndarray:
+        if len(self._parts) > 1:
+            self._parts = [np.concatenate(self._parts)]
+        return self._parts[0] if self._parts else np.zeros(0)
+
+
+class Tally:
+    """The runs so far, beside `ode`, the ODE's own record.
+
+    A run counts for an outcome if it is major and, for the endemic level, still infected. Where minor and major
+    outbreaks cannot be told apart, leaving some out would bias the rest, so all count, unless `split` decides.
+
+    Attributes
+    ----------
+    arrival
+        By zone: the day of the first case, in major outbreaks.
+    plain_mean
+        By time: the total prevalence of all runs.
+    invaded
+        By zone: the number of runs that invaded it.
+    """
+
+    def __init__(self, measure: Measure, ode: Record, split: bool | None = None) -> None:
+        self.measure = measure
+        self.ode = ode
+        self.runs = 0
+        self.arrival = Moments(ode.arrival[ONLY_RUN])
+        self.plain_mean = Moments(self.ode_curve)
+        self.invaded = np.zeros(len(measure.residents))
+        self._split = split
+        # Whether to split is known only at the end, so sums by zone are kept both ways.
+        self._by_place = {split: Moments(ode.outcomes[ONLY_RUN]) for split in (False, True)}
+        self._outcomes = Rows()
+        self._size = Rows()
+        self._extinction = Rows()
+        self._totals = Rows()
+        self._curves = Rows()
+
+    def add(self, record: Record) -> None:
+        size = record.size[:, TOTAL]
+        for split, moments in self._by_place.items():
+            counted = self._counted(size, record.extinction, split)
+            moments.add(np.where(counted[:, :, None], record.outcomes, np.nan))
+        self.arrival.add(record.arrival[self.measure.cut.is_major(size, record.extinction)])
+        self.plain_mean.add(record.curves[:, :, TOTAL])
+        invasion = np.maximum(_INVADED * self.ode.size[ONLY_RUN, ZONES], 1)
+        self.invaded += (record.size[:, ZONES] >= invasion).sum(axis=0)
+        self._outcomes.add(record.outcomes[:, :, [*self.measure.watched, TOTAL]])
+        self._size.add(size)
+        self._extinction.add(record.extinction)
+        room = _CURVES - self.runs
+        if room > 0:
+            self._totals.add(record.totals[:room])
+            self._curves.add(record.curves[:room])
+        self.runs += len(size)
+
+    @property
+    def ode_curve(self) -> np.ndarray:
+        """The ODE's total prevalence."""
+        return self.ode.curves[ONLY_RUN, :, TOTAL]
+
+    def ode_value(self, outcome: Outcome) -> float:
+        return self.ode.outcomes[ONLY_RUN, self.measure.outcomes.index(outcome), TOTAL]
+
+    @property
+    def outcomes(self) -> np.ndarray:
+        """By run and outcome, in the watched zones and then in total."""
+        return self._outcomes.all()
+
+    @property
+    def size(self) -> np.ndarray:
+        """Of each run's outbreak, in all zones."""
+        return self._size.all()
+
+    @property
+    def extinction(self) -> np.ndarray:
+        return self._extinction.all()
+
+    @property
+    def totals(self) -> np.ndarray:
+        """Of the first runs, by time and compartment."""
+        return self._totals.all()
+
+    @property
+    def curves(self) -> np.ndarray:
+        """The prevalence of the first runs by time, in the watched zones and then in total."""
+        return self._curves.all()
+
+    @property
+    def major(self) -> np.ndarray:
+        """A mask of the runs."""
+        return self.measure.cut.is_major(self.size, self.extinction)
+
+    def major_share(self, level: float = LEVEL) -> Interval[float]:
+        return of_share(int(self.major.sum()), self.runs, level)
+
+    @property
+    def separable(self) -> bool:
+        """Whether few runs ended near the cut, or were still going below it."""
+        cut = self.measure.cut
+        if cut.cases is None:
+            return True
+        near_cut = (self.size > cut.cases / 1.5) & (self.size < cut.cases * 1.5)
+        still_going = (self.size <= cut.cases) & np.isinf(self.extinction)
+        unclear = (near_cut | still_going).sum()
+        return bool(cut.separable and unclear <= max(0.1 * self.major.sum(), 1))
+
+    @property
+    def split(self) -> bool:
+        """Whether minor outbreaks are left out."""
+        if self._split is not None:
+            return self._split
+        return self.measure.cut.cases is not None and self.separable
+
+    @property
+    def by_place(self) -> Moments:
+        """By outcome and place, over the runs that count."""
+        return self._by_place[self.split]
+
+    def counted(self, split: bool | None = None) -> np.ndarray:
+        """A mask by run and outcome."""
+        return self._counted(self.size, self.extinction, self.split if split is None else split)
+
+    def _counted(self, size: np.ndarray, extinction: np.ndarray, split: bool) -> np.ndarray:
+        counted = np.ones((len(size), len(self.measure.outcomes)), dtype=bool)
+        if split:
+            counted[~self.measure.cut.is_major(size, extinction)] = False
+        for index, outcome in enumerate(self.measure.outcomes):
+            if outcome.among_survivors:
+                counted[:, index] &= np.isinf(extinction)
+        return counted
+
+    def in_all_runs(self, outcome: Outcome) -> np.ndarray:
+        """An outcome in total, by run."""
+        return self.outcomes[:, self.measure.outcomes.index(outcome), TOTAL]
+
+    def sample(self, outcome: Outcome) -> np.ndarray:
+        """An outcome in total, in the runs that count for it."""
+        counted = self.counted()[:, self.measure.outcomes.index(outcome)]
+        return self.in_all_runs(outcome)[counted]
+
+    def typical(self, kept: np.ndarray) -> np.ndarray:
+        """Of `curves` or `totals`, the runs that count for every outcome, or else for any, or else all."""
+        counted = self.counted()[: len(kept)]
+        for rows in (counted.all(axis=1), counted.any(axis=1)):
+            if rows.any():
+                return kept[rows]
+        return kept

@@ -1,0 +1,1 @@
+"""What is measured in a run. `usual.py` has the table of outcomes."""

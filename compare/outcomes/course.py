@@ -1,0 +1,48 @@
+"""The course of an epidemic: the curves that outcomes are taken from.
+
+An axis of *places* holds each zone, and then all zones together at the index `TOTAL`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+TOTAL = -1  # on an axis of places
+ZONES = slice(None, TOTAL)
+LAST_DAY = -1  # on an axis of output times
+ONLY_RUN = 0  # on the ODE's axis of runs
+
+
+@dataclass(frozen=True)
+class Course:
+    """Some runs, place by place.
+
+    Attributes
+    ----------
+    times
+        The output times.
+    people
+        By run, time, zone and compartment, as the engine gave them.
+    prevalence
+        By run, time and place: the people in any infected compartment.
+    infections
+        By run, time and place: the infections so far, first cases included.
+    residents
+        By place, at the start.
+    """
+
+    times: np.ndarray
+    people: np.ndarray
+    prevalence: np.ndarray
+    infections: np.ndarray
+    residents: np.ndarray
+
+
+def with_total(by_zone: np.ndarray) -> np.ndarray:
+    """Turns a last axis of zones into one of places."""
+    return np.concatenate([by_zone, by_zone.sum(axis=-1, keepdims=True)], axis=-1, dtype=float)
+
+
+def late(times: np.ndarray) -> np.ndarray:
+    """A mask of the last quarter of the run, over which an endemic level is taken."""
+    return times >= 0.75 * times[LAST_DAY]

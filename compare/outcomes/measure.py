@@ -1,0 +1,160 @@
+"""Reduces runs to a few numbers each, where they are made, so that memory does not grow with the zones."""
+
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from compare.outcomes.course import LAST_DAY, TOTAL, ZONES, Course, with_total
+from compare.outcomes.outbreaks import NO_CUT, Cut
+from compare.outcomes.outcome import Outcome
+from zonemodel.compiling.timeline import output_times
+from zonemodel.runs import Runs
+from zonemodel.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Record:
+    """What is kept of some runs. The first axis of each array is the run.
+
+    Attributes
+    ----------
+    outcomes
+        By outcome and place.
+    size
+        By place: the cases of the outbreak or, where those are not known, its peak.
+    extinction
+        The day on which the infection ended. It is infinite if someone is infected on the last day.
+    arrival
+        By zone: the day of the first case, or NaN.
+    totals
+        By time and compartment.
+    curves
+        The prevalence by time, in the watched zones and then in total.
+    """
+
+    outcomes: np.ndarray
+    size: np.ndarray
+    extinction: np.ndarray
+    arrival: np.ndarray
+    totals: np.ndarray
+    curves: np.ndarray
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What to keep of each run.
+
+    Attributes
+    ----------
+    infected
+        The infected compartments of people.
+    infections
+        The transitions that count as new cases.
+    susceptible
+        Curves made elsewhere have no transitions, so their cases are the fall in these compartments.
+    drifts
+        People change zones, so a zone's fall in `susceptible` is not its cases.
+    watched
+        The zones whose curves and outcomes are kept run by run.
+    """
+
+    returns: ClassVar[type[Record]] = Record
+
+    outcomes: tuple[Outcome, ...]
+    infected: tuple[int, ...]
+    infections: tuple[int, ...]
+    times: np.ndarray = field(repr=False)
+    residents: np.ndarray = field(repr=False)
+    susceptible: tuple[int, ...] = ()
+    drifts: bool = False
+    watched: tuple[int, ...] = ()
+    cut: Cut = NO_CUT
+
+    @property
+    def names(self) -> list[str]:
+        return [outcome.name for outcome in self.outcomes]
+
+    def outcome_named(self, name: str) -> Outcome:
+        return self.outcomes[self.names.index(name)]
+
+    @property
+    def is_endemic(self) -> bool:
+        return any(outcome.among_survivors for outcome in self.outcomes)
+
+    @property
+    def counts_cases(self) -> bool:
+        return bool(self.infections or self.susceptible)
+
+    def course(self, runs: Runs) -> Course:
+        prevalence = with_total(runs.people[..., list(self.infected)].sum(axis=-1))
+        if self.infections:
+            new_cases = with_total(runs.incidence[..., list(self.infections)].sum(axis=-1))
+            infections = new_cases.cumsum(axis=1)
+        else:
+            left = with_total(runs.people[..., list(self.susceptible)].sum(axis=-1))
+            infections = left[:, :1] - left
+        first_cases = prevalence[:, :1]
+        return Course(self.times, runs.people, prevalence, infections + first_cases, with_total(self.residents))
+
+    def size(self, course: Course) -> np.ndarray:
+        """Of the outbreak, by run and place."""
+        if self.counts_cases:
+            return course.infections[:, LAST_DAY]
+        return course.prevalence.max(axis=1)
+
+    def __call__(self, runs: Runs) -> Record:
+        if runs.people.shape[2] != len(self.residents):
+            return self._from_totals(runs)
+        course = self.course(runs)
+        return Record(
+            outcomes=np.stack([outcome.value(course) for outcome in self.outcomes], axis=1),
+            size=self.size(course),
+            extinction=_extinction_day(self.times, course.prevalence[:, :, TOTAL]),
+            arrival=_arrival_day(course),
+            totals=runs.people.sum(axis=2),
+            curves=course.prevalence[:, :, [*self.watched, TOTAL]],
+        )
+
+    def _from_totals(self, runs: Runs) -> Record:
+        """For runs made elsewhere that have no zones: all that is by zone is NaN."""
+        as_one_zone = replace(self, residents=self.residents.sum(keepdims=True), watched=())
+        record = as_one_zone(runs)
+        zones = len(self.residents)
+        return replace(
+            record,
+            outcomes=_total_alone(record.outcomes, zones),
+            size=_total_alone(record.size, zones),
+            curves=_total_alone(record.curves, len(self.watched)),
+            arrival=np.full((len(runs), zones), np.nan),
+        )
+
+
+def _total_alone(by_place: np.ndarray, zones: int) -> np.ndarray:
+    widened = np.full((*by_place.shape[:-1], zones + 1), np.nan)
+    widened[..., TOTAL] = by_place[..., TOTAL]
+    return widened
+
+
+def _extinction_day(times: np.ndarray, prevalence: np.ndarray) -> np.ndarray:
+    """By run: midway between the last output time with someone infected and the next."""
+    present = prevalence > 0
+    last_seen = len(times) - 1 - present[:, ::-1].argmax(axis=1)
+    first_gone = np.minimum(last_seen + 1, len(times) - 1)
+    day = (times[last_seen] + times[first_gone]) / 2
+    day[~present.any(axis=1)] = 0
+    day[present[:, LAST_DAY]] = np.inf
+    return day
+
+
+def _arrival_day(course: Course) -> np.ndarray:
+    """By run and zone. A case can come by infection or, under migration, by moving in."""
+    reached = np.maximum(course.prevalence, course.infections)[..., ZONES] >= 1
+    return np.where(reached.any(axis=1), course.times[reached.argmax(axis=1)], np.nan)
+
+
+def plain_measure(scenario: Scenario, *outcomes: Outcome) -> Measure:
+    """A measure of these outcomes that watches no zone and counts every run."""
+    model = scenario.model
+    residents = scenario.initial[:, list(model.people)].sum(axis=1)
+    return Measure(outcomes, model.infected_people, model.infections_of_people, output_times(scenario), residents)

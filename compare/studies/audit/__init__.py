@@ -1,0 +1,1 @@
+"""`audit`: what each of the ODE's assumptions costs, one at a time and then together."""

@@ -1,0 +1,181 @@
+"""Measures a relaxed scenario against the baseline: by their ODEs where those exist, and else by agents."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from abm.engines import GILLESPIE, MESA, Engine
+from abm.running.ensemble import Runner, derived_seed
+from abm.running.jobs import Job
+from compare.judging.budget import Cost
+from compare.judging.copies import first_cases, markovian, needs_individuals, with_first_cases
+from compare.judging.reference import Reference, build_reference
+from compare.judging.tally import Tally
+from compare.judging.verdict import judge
+from compare.outcomes.course import ONLY_RUN, TOTAL
+from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
+from compare.stats import equivalence, intervals
+from compare.stats.equivalence import DIFFERS
+from compare.stats.intervals import Interval, exactly
+from compare.studies.audit.findings import Assumption, Effect, effect_on, effect_on_outbreaks
+from compare.studies.audit.relaxing import Relaxation
+from compare.studies.audit.settings import AuditSettings
+from compare.words import people, percent
+from deterministic.analysis.analyze import Analysis
+from deterministic.solving.ode import solve
+from zonemodel.scenario import Scenario, evolve
+
+# Seconds of one core.
+_POPULATION_SECONDS = 90
+_AGENT_SECONDS = 130  # for each row
+_BASELINE_SECONDS = 20
+_AGENT_RUNS = 80  # enough for an unchanged outbreak probability to be seen to agree
+_POPULATION_STREAM = 0
+_BASELINE_STREAM = 1
+FIRST_FREE_STREAM = 2
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    """Gillespie's runs with nothing relaxed, at the size at which agents run."""
+
+    reference: Reference
+    tally: Tally
+
+
+class Auditor:
+    def __init__(self, base: Scenario, settings: AuditSettings, seed: int, runner: Runner) -> None:
+        self.base = base
+        self.settings = settings
+        self.seed = seed
+        self.runner = runner
+        self.reference = build_reference(base)
+        self.cost = Cost(base, self.reference.limit)
+        self._baselines: dict[int, _Baseline] = {}
+
+    def population(self) -> Assumption:
+        """Whole people, against the ODE."""
+        runs = self.settings.runs or self.cost.runs(GILLESPIE, _POPULATION_SECONDS, least=20, most=1000)
+        tally = Tally(self.reference.measure, self.reference.record)
+        self._fill(tally, self.base, GILLESPIE, runs, _POPULATION_STREAM, "population", self.base.population)
+        judgement = judge(tally, self.settings.tolerance)
+        effects = [effect_on(each.outcome, each.ode, each.mean, each.error) for each in judgement.outcomes]
+        if tally.split:  # in the ODE an outbreak is certain
+            found = tally.major_share()
+            change = Interval(found.value - 1, found.low - 1, found.high - 1)
+            effects.append(effect_on_outbreaks(1.0, found.value, change))
+        relaxed_to = f"the real {people(self.base.population)} people"
+        method = f"{runs:,} Gillespie runs against the ODE"
+        return Assumption("population", relaxed_to, method, effects, self.settings.tolerance)
+
+    def by_ode(self, name: str, relaxation: Relaxation) -> Assumption:
+        self.runner.tell(f"{name}: ODE")
+        relaxed = relaxation.apply(self.base)
+        measure = self.reference.measure
+        before = self.reference.record.outcomes[ONLY_RUN, :, TOTAL]
+        after = measure(solve(relaxed)).outcomes[ONLY_RUN, :, TOTAL]
+        effects = []
+        for outcome, old, new in zip(measure.outcomes, before, after, strict=True):
+            change = intervals.relative(exactly(new), old, float(outcome.scale(old)))
+            effects.append(effect_on(outcome, old, new, change))
+        by_theory = self._by_branching(relaxed)
+        if by_theory:
+            effects.append(by_theory)
+        method = "two ODEs and their branching processes, so without sampling error"
+        return Assumption(name, relaxation.described, method, effects, self.settings.tolerance)
+
+    def by_agents(self, name: str, relaxation: Relaxation, stream: int) -> Assumption:
+        """Against Gillespie at the same size, which has the law of the same agents with nothing relaxed."""
+        relaxed = relaxation.apply(self.base)
+        cost = Cost(relaxed, solve(markovian(relaxed)))
+        agents_a_person = relaxed.population / max(self.base.population, 1)  # mosquitoes are agents too
+        affordable = round(cost.size(MESA, _AGENT_SECONDS / _AGENT_RUNS, least=2000) / agents_a_person)
+        size = self.settings.mesa_population or min(affordable, self.base.population)
+        runs = self.settings.runs or cost.runs(MESA, _AGENT_SECONDS, 24, 200, size * agents_a_person)
+        baseline = self._baseline(size)
+        reference = baseline.reference
+        tally = Tally(reference.measure, reference.record, baseline.tally.split)
+        self._fill(tally, relaxation.apply(reference.scenario), MESA, runs, stream, name, size)
+
+        copy = size if size < self.base.population else None
+        overstated = relaxation.acts_by_chance and copy is not None
+        effects = []
+        for outcome in reference.measure.outcomes:
+            old = baseline.tally.sample(outcome)
+            new = tally.sample(outcome)
+            means = intervals.of_mean(old).value, intervals.of_mean(new).value
+            effects.append(effect_on(outcome, *means, intervals.of_ratio(new, old), overstated))
+
+        cases = first_cases(reference.scenario)
+        fewer_cases = cases < first_cases(self.base)
+        method = (
+            f"{runs:,} Mesa runs against {baseline.tally.runs:,} of the baseline, both with {people(size)} people and "
+            f"{cases:,} first case(s)"
+        )
+        by_theory = None
+        if fewer_cases and not needs_individuals(evolve(relaxed, dispersion=None)):
+            by_theory = self._by_branching(relaxed)
+        if by_theory:
+            effects.append(by_theory)
+            fewer_cases = False
+            method += "; the outbreak probability by the branching process, for the real first cases"
+        elif baseline.tally.split:
+            old_share = baseline.tally.major_share()
+            new_share = tally.major_share()
+            change = intervals.of_difference(new_share, old_share)
+            effects.append(effect_on_outbreaks(old_share.value, new_share.value, change, overstated=fewer_cases))
+        tolerance = self.settings.tolerance
+        return Assumption(name, relaxation.described, method, effects, tolerance, copy, overstated, fewer_cases)
+
+    def unlike_copies(self) -> Iterator[str]:
+        """A note for each copy whose epidemic, with nothing relaxed, is not the size of the real one."""
+        real = self.reference
+        for outcome, value in zip(real.measure.outcomes, real.record.outcomes[ONLY_RUN, :, TOTAL], strict=True):
+            if outcome not in (ATTACK_RATE, ENDEMIC_LEVEL):
+                continue
+            for size, baseline in self._baselines.items():
+                if size >= self.base.population or outcome not in baseline.tally.measure.outcomes:
+                    continue
+                expected = value if outcome.is_share else value * (size / self.base.population)
+                error = intervals.relative(intervals.of_mean(baseline.tally.sample(outcome)), expected, abs(expected))
+                if equivalence.verdict(error, self.settings.tolerance) == DIFFERS:
+                    yield (
+                        f"With nothing relaxed, the {outcome.label} among {people(size)} people is already "
+                        f"{percent(error.value)} from the ODE's: chance counts for more, and small flows round away. "
+                        "Effects measured on that copy may not hold at the real size. --mesa-population enlarges it."
+                    )
+
+    def _fill(
+        self, tally: Tally, scenario: Scenario, engine: Engine, runs: int, stream: int, name: str, size: int
+    ) -> None:
+        seed = derived_seed(self.seed, stream, scenario.population)
+        job = Job(scenario, engine, seed, until_extinct=True, reduce=tally.measure)
+        for record in self.runner.batches(job, runs, f"{name}: {engine.name}, {people(size)} people"):
+            tally.add(record)
+
+    def _by_branching(self, relaxed: Scenario) -> Effect | None:
+        """The effect on the outbreak probability, if theory gives it."""
+        before = self.reference.predicted_share
+        if before is None:
+            return None
+        after = Analysis(relaxed).outbreak_probability_initial
+        if after is None:
+            return None
+        return effect_on_outbreaks(before, after, exactly(after - before))
+
+    def _baseline(self, size: int) -> _Baseline:
+        if size not in self._baselines:
+            reference = self.reference if size == self.base.population else build_reference(self._copy(size))
+            affordable = self.cost.runs(GILLESPIE, _BASELINE_SECONDS, least=200, most=2000, population=size)
+            runs = max(affordable, self.settings.runs or 0)
+            tally = Tally(reference.measure, reference.record)
+            self._fill(tally, reference.scenario, GILLESPIE, runs, _BASELINE_STREAM, "baseline", size)
+            self._baselines[size] = _Baseline(reference, tally)
+        return self._baselines[size]
+
+    def _copy(self, size: int) -> Scenario:
+        """It keeps the number of first cases, up to 1% of its people, as early chance depends on that."""
+        copy = self.base.resize(size)
+        wanted = min(first_cases(self.base), size // 100)
+        if wanted > first_cases(copy):
+            return with_first_cases(copy, self.base, wanted)
+        return copy

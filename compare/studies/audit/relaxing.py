@@ -1,0 +1,89 @@
+"""The ODE's assumptions, and what each is relaxed to. A new one is one more entry of `RELAXATIONS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from compare.studies.audit.mosquitoes import is_vector_borne, with_mosquitoes
+from zonemodel.durations import Duration
+from zonemodel.errors import InputError
+from zonemodel.kinds import COMMUTING
+from zonemodel.scenario import Scenario, evolve
+
+# Alternatives that are often met in published models, for a scenario whose [audit] names none.
+DEFAULT_DURATION = Duration("gamma", shape=4)
+DEFAULT_DISPERSION = 0.5
+DEFAULT_TIME_STEP = 1.0
+
+
+class NotApplicable(Exception):
+    """The assumption cannot be relaxed in this scenario. The message says why."""
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """What is assumed instead, in words, and how to apply it to the baseline or to a copy of that.
+
+    If it `acts_by_chance` alone, it leaves the mean field as it is, and a smaller copy magnifies it.
+    """
+
+    described: str
+    apply: Callable[[Scenario], Scenario]
+    acts_by_chance: bool = False
+
+
+def _with_commuters(scenario: Scenario) -> Scenario:
+    try:
+        return scenario.with_values({"mobility.kind": COMMUTING.name})
+    except InputError as error:
+        raise NotApplicable(f"these flows cannot be read as commuters: {error}") from None
+
+
+def _mobility(original: Scenario) -> Relaxation:
+    if not len(original.mobility):
+        raise NotApplicable("nobody travels")
+    return Relaxation("commuters who return home", _with_commuters)
+
+
+def _durations(original: Scenario) -> Relaxation:
+    """Those of [audit], else the scenario's own, else the default for every infected stage that has a mean."""
+    model = original.model
+    with_a_mean = [model.compartments[index] for index in model.infected if model.has_constant_hazard(index)]
+    chosen = dict(original.alternatives.durations or original.durations or dict.fromkeys(with_a_mean, DEFAULT_DURATION))
+    if not chosen:
+        raise NotApplicable("no infected stage is left at a constant hazard, so none has a mean duration to keep")
+    described = ", ".join(f"stays in {name} that are {duration}" for name, duration in chosen.items())
+    return Relaxation(described, partial(evolve, durations=chosen))
+
+
+def _infectiousness(original: Scenario) -> Relaxation:
+    if not original.model.infections:
+        raise NotApplicable("the model has no new infections")
+    dispersion = original.alternatives.dispersion or original.dispersion or DEFAULT_DISPERSION
+    described = f"individual variation of dispersion {dispersion:g}"
+    return Relaxation(described, partial(evolve, dispersion=dispersion), acts_by_chance=True)
+
+
+def _vectors(original: Scenario) -> Relaxation:
+    if not is_vector_borne(original):
+        raise NotApplicable(
+            "the model's incidence is not beta * S * I / (I + nu * N), so it has no mosquitoes to write out"
+        )
+    options = original.alternatives
+    described = f"{options.mosquitoes:g} mosquito(es) a person that live {options.lifespan:g} days"
+    return Relaxation(described, with_mosquitoes)
+
+
+def _time_step(original: Scenario) -> Relaxation:
+    step = original.alternatives.time_step or original.time_step or DEFAULT_TIME_STEP
+    how_often = "once a day" if step == 1 else f"every {step:g} days"
+    return Relaxation(f"agents updated {how_often}", partial(evolve, time_step=step))
+
+
+RELAXATIONS: dict[str, Callable[[Scenario], Relaxation]] = {
+    "mobility": _mobility,
+    "durations": _durations,
+    "infectiousness": _infectiousness,
+    "vectors": _vectors,
+    "time-step": _time_step,
+}

@@ -1,0 +1,138 @@
+"""What every study offers: its answer, its numbers, and a folder with a report."""
+
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+import pandas as pd
+
+from compare.report.parts import Page, Section, Table
+from compare.report.rendering import fragment
+from compare.report.writing import SCENARIO_FILE, as_json, check_formats, write_numbers, write_page
+from zonemodel.scenario import Scenario
+from zonemodel.version import __version__
+
+SUMMARY_FORMAT = 1
+_PYTHON_ONLY = ("agent", "ode")  # arguments that have no flag
+_FLAGS = {"reading": "--read"}  # flags that are not named as their argument is
+
+
+Findings = TypeVar("Findings")
+
+
+@dataclass(frozen=True)
+class Presentation(Generic[Findings]):
+    """The functions that turn a study's findings into words, files and a page."""
+
+    answer: Callable[[Findings], str]
+    tables: Callable[[Findings], dict[str, pd.DataFrame]]
+    summary_keys: Callable[[Findings], Mapping[str, object]]
+    digest: Callable[[Findings], Table]
+    sections: Callable[[Findings], list[Section]]
+
+
+class Study:
+    """The result of a study. In a notebook it shows its tables and figures.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        What was studied.
+    notes : sequence of str
+        What qualifies the answer.
+    """
+
+    command: ClassVar[str]
+    presentation: ClassVar[Presentation[Any]]
+    scenario: Scenario
+    settings: Any  # each study's own record, whose `recorded()` gives the arguments that repeat it
+    notes: Sequence[str]
+
+    @property
+    def answer(self) -> str:
+        """The finding, in a few sentences."""
+        return self.presentation.answer(self)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """What `save` writes as CSV files, by name."""
+        return self.presentation.tables(self)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `save` writes as summary.json."""
+        return as_json(
+            {
+                "format_version": SUMMARY_FORMAT,
+                "epicross_version": __version__,
+                "title": self.scenario.title,
+                "answer": self.answer,
+                **self.presentation.summary_keys(self),
+                "settings": self.settings.recorded(),
+                "notes": [*self.scenario.notices, *self.notes],
+            }
+        )
+
+    def save(self, folder: str | PathLike[str], figures: Sequence[str] = ("png",)) -> Path:
+        """Write the report, the summary, the tables and the figures.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. Files of an earlier report in it are replaced.
+        figures : sequence of {"png", "pdf", "svg"}
+            The formats of the figure files.
+
+        Returns
+        -------
+        Path
+            That of report.html.
+        """
+        formats = check_formats(figures)
+        # The numbers go first, so that a fault in a figure cannot lose them.
+        write_numbers(Path(folder), self.scenario, self.summary, self.tables)
+        return write_page(Path(folder), self._page(), formats)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.answer}>"
+
+    def _repr_html_(self) -> str:
+        return fragment(self._page())
+
+    def digest(self) -> Table:
+        """The one table that goes with the answer, in the report and in the terminal."""
+        return self.presentation.digest(self)
+
+    def _page(self) -> Page:
+        settings = self.settings.recorded()
+        return Page(
+            self.scenario,
+            self.answer,
+            self.digest(),
+            notes=[*self.scenario.notices, *self.notes],
+            sections=self.presentation.sections(self),
+            command=_command_line(self.command, settings),
+            in_python=[f"{name}={settings[name]}" for name in _PYTHON_ONLY if settings.get(name)],
+        )
+
+
+def _command_line(command: str, settings: Mapping[str, object]) -> str:
+    words = ["epicross", command, SCENARIO_FILE, "--out", "again"]
+    for name, value in settings.items():
+        if name in _PYTHON_ONLY or value is None or value is False:
+            continue
+        flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, Mapping):
+            for key, item in value.items():
+                words += [flag, f"{key}={item}"]
+        elif isinstance(value, list):
+            words += [flag, ",".join(map(str, value))]
+        else:
+            words += [flag, str(value)]
+    return shlex.join(words)

@@ -1,0 +1,1 @@
+"""`compare`: every engine against the ODE, and the exact engines against each other."""

@@ -1,0 +1,106 @@
+"""One engine's runs at one size, with their verdict and the theory that goes beside them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from abm.engines import Engine
+from compare.judging.by_zone import judge_zones
+from compare.judging.copies import needs_individuals, varies_in_time
+from compare.judging.persistence import Persistence, persistence
+from compare.judging.reference import Reference, infected_in_all
+from compare.judging.tally import Tally
+from compare.judging.verdict import Judgement
+from compare.outcomes.course import TOTAL
+from compare.stats.bootstrap import variance_ratio
+from compare.stats.equivalence import DIFFERS
+from compare.stats.intervals import UNKNOWN, Interval
+from compare.words import capitalised, people
+from deterministic.analysis.master import QuasiStationary, quasi_stationary
+from deterministic.analysis.noise import prevalence_variance
+
+SUPPLIED = "supplied"  # stands for an engine's name, for runs made elsewhere
+
+
+@dataclass(frozen=True)
+class EndemicTheory:
+    """The prevalence at the `equilibrium`, its `variance` by linear noise, and `exact` values, where each is known."""
+
+    equilibrium: float | None
+    variance: float | None
+    exact: QuasiStationary | None
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`engine` is None for runs made elsewhere. `looks` is how often --runs auto could have stopped."""
+
+    engine: Engine | None
+    reference: Reference
+    tally: Tally
+    judgement: Judgement
+    tolerance: float
+    looks: int
+    seed: int
+
+    @property
+    def name(self) -> str:
+        return self.engine.name if self.engine else SUPPLIED
+
+    @property
+    def title(self) -> str:
+        return self.engine.title if self.engine else SUPPLIED
+
+    @property
+    def takes_agent(self) -> bool:
+        return self.engine is not None and self.engine.takes_agent
+
+    @property
+    def population(self) -> int:
+        return self.reference.scenario.population
+
+    @property
+    def size(self) -> str:
+        """In words, and without any vectors."""
+        return f"{people(self.reference.measure.residents.sum())} people"
+
+    @property
+    def label(self) -> str:
+        return f"{capitalised(self.title)}, {self.size}"
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        return judge_zones(self.tally, self.reference.scenario.zones, self.tolerance, self.judgement.level)
+
+    @property
+    def zones_that_differ(self) -> list[str]:
+        return sorted(set(self.zones.zone[self.zones.verdict == DIFFERS]))
+
+    @cached_property
+    def persistence(self) -> Persistence:
+        return persistence(self.tally)
+
+    @cached_property
+    def variance_ratio(self) -> Interval[float]:
+        """Of the total prevalence, against the linear noise approximation."""
+        predicted = self.reference.variances
+        if isinstance(predicted, str):
+            return UNKNOWN
+        curves = self.tally.typical(self.tally.curves)[:, :, TOTAL]
+        return variance_ratio(curves, predicted.prevalence[:, TOTAL], self.seed)
+
+    @cached_property
+    def endemic_theory(self) -> EndemicTheory | None:
+        """None unless the ODE settles under constant rates."""
+        analysis = self.reference.analysis
+        scenario = self.reference.scenario
+        if not self.reference.measure.is_endemic or varies_in_time(scenario):
+            return None
+        state = analysis.endemic
+        covariance = analysis.endemic_covariance
+        return EndemicTheory(
+            equilibrium=None if state is None else infected_in_all(state, scenario),
+            variance=None if covariance is None else prevalence_variance(analysis.mean, covariance)[TOTAL],
+            exact=None if needs_individuals(scenario) else quasi_stationary(analysis.mean),
+        )

@@ -1,0 +1,67 @@
+"""The notes that stand below the answer of `compare`."""
+
+from collections.abc import Mapping
+
+from compare.judging.copies import first_cases, needs_individuals
+from compare.outcomes.course import LAST_DAY
+from compare.stats.equivalence import UNDECIDED
+from compare.studies.compare.ensemble import Ensemble
+from compare.studies.compare.settings import AUTO, CompareSettings
+from compare.words import people
+from zonemodel.scenario import Scenario
+
+
+def resizing_note(scenario: Scenario, copy: Scenario, settings: CompareSettings) -> str:
+    why = f"{people(scenario.population)} people would take Mesa too long, so"
+    if settings.mesa_population:
+        why = "As asked,"
+    note = (
+        f"{why} Mesa ran on a copy resized to {people(copy.population)} people with {first_cases(copy):,} first "
+        "case(s). The ODE was solved at that size too, and Mesa's verdict is about that size, not the real one."
+    )
+    if settings.has_supplied_work:
+        note += " The supplied ODE has one size, so that verdict is about the scenario's own ODE."
+    return note
+
+
+def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> list[str]:
+    first = next(iter(ensembles.values()))
+    reference = first.reference
+    notes = []
+    if needs_individuals(reference.scenario):
+        notes.append(
+            "The scenario has options that only agents can honour. The ODE is solved without them, so the errors "
+            "include their effect, and Gillespie cannot check Mesa."
+        )
+    first_at_each_size = {each.reference: each for each in reversed(list(ensembles.values()))}
+    for each in first_at_each_size.values():
+        if not each.tally.separable:
+            notes.append(
+                f"At {people(each.population)} people, minor and major outbreaks cannot be told apart, so every run "
+                f"counts. The share of major ones depends on the cut ({each.reference.measure.cut.cases:,.0f} cases)."
+            )
+    if not reference.peak_seen:
+        notes.append("The output times are too far apart to see the peak, so it is left out. Lower run.every.")
+    if isinstance(reference.variances, str):
+        notes.append(f"The linear noise approximation is left out: {reference.variances}.")
+    curve = reference.curve
+    if curve.argmax() == len(curve) - 1 and curve[LAST_DAY] > 1.01 * curve[LAST_DAY - 1] > 0:
+        notes.append("The ODE is still rising on the last day, so the peak is only the highest so far. Raise run.days.")
+    if settings.runs == AUTO:
+        notes.append(_added_runs_note(ensembles, first))
+    return notes + reference.analysis.notes
+
+
+def _added_runs_note(ensembles: Mapping[str, Ensemble], first: Ensemble) -> str:
+    note = (
+        f"Runs were added until the verdict was decided. To allow for up to {first.looks} looks, the intervals are "
+        f"at {first.judgement.level:.1%}."
+    )
+    spent = [
+        name
+        for name, each in ensembles.items()
+        if each.engine and name == each.name and each.judgement.verdict == UNDECIDED
+    ]
+    if spent:
+        note += f" The budget of {' and '.join(spent)} was spent first."
+    return note

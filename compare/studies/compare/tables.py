@@ -1,0 +1,111 @@
+"""The CSV files of `compare`, and its part of summary.json."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from compare.judging.by_zone import arrivals
+from compare.outcomes.course import ONLY_RUN, TOTAL
+from compare.studies.compare.diagnosis import failing_assumption
+from compare.studies.compare.ensemble import EndemicTheory, Ensemble
+from compare.studies.compare.findings import CompareFindings
+
+
+def tables(findings: CompareFindings) -> dict[str, pd.DataFrame]:
+    def for_each_engine(table: Callable[[Ensemble], pd.DataFrame]) -> pd.DataFrame:
+        frames = {name: table(each) for name, each in findings.ensembles.items()}
+        return pd.concat(frames, names=["engine"]).reset_index(level="engine").reset_index(drop=True)
+
+    found = {
+        "outcomes": for_each_engine(lambda each: each.judgement.errors.assign(population=each.population)),
+        "zones": for_each_engine(lambda each: each.zones),
+        "runs": for_each_engine(_runs),
+        "curves": for_each_engine(_curves),
+    }
+    if findings.scenario.model.infected:
+        found["arrivals"] = for_each_engine(lambda each: arrivals(each.tally, findings.scenario.zones))
+    if findings.equations:
+        found["equations"] = findings.equations.differences
+    return found
+
+
+def _runs(ensemble: Ensemble) -> pd.DataFrame:
+    tally = ensemble.tally
+    columns = {"run": np.arange(tally.runs), "major": tally.major}
+    for outcome in tally.measure.outcomes:
+        columns[outcome.name] = tally.in_all_runs(outcome)
+    columns["extinction_day"] = np.where(np.isinf(tally.extinction), np.nan, tally.extinction)
+    return pd.DataFrame(columns)
+
+
+def _curves(ensemble: Ensemble) -> pd.DataFrame:
+    """Total prevalence over time."""
+    tally = ensemble.tally
+    low, median, high = np.quantile(tally.typical(tally.curves)[:, :, TOTAL], [0.025, 0.5, 0.975], axis=0)
+    return pd.DataFrame(
+        {
+            "time": tally.measure.times,
+            "ode": tally.ode_curve,
+            "median": median,
+            "low": low,
+            "high": high,
+            "plain_mean": tally.plain_mean.mean,
+            "still_infected": ensemble.persistence.survival.value,
+        }
+    )
+
+
+def summary_keys(findings: CompareFindings) -> dict[str, object]:
+    reference = findings.first.reference
+    attack_rate = None
+    if reference.measure.counts_cases and findings.scenario.population:
+        attack_rate = reference.record.size[ONLY_RUN, TOTAL] / max(reference.measure.residents.sum(), 1)
+    equations = None
+    if findings.equations:
+        equations = {"finding": findings.equations.finding, "differences": findings.equations.differences}
+    return {
+        "verdicts": findings.verdicts,
+        "engines_consistent": findings.engines_consistent,
+        "failing_assumption": failing_assumption(findings),
+        "r0": reference.analysis.r0,
+        "ode": {
+            "peak": reference.curve.max(),
+            "peak_day": reference.measure.times[reference.curve.argmax()],
+            "attack_rate": attack_rate,
+        },
+        "engines": {name: _ensemble_keys(each) for name, each in findings.ensembles.items()},
+        "consistency": {name: asdict(test) | {"consistent": test.consistent} for name, test in findings.tests.items()},
+        "equations": equations,
+    }
+
+
+def _ensemble_keys(ensemble: Ensemble) -> dict[str, object]:
+    tally = ensemble.tally
+    cut = tally.measure.cut.cases
+    lasting = {key: value for key, value in vars(ensemble.persistence).items() if key != "survival"}
+    return {
+        "population": ensemble.population,
+        "runs": tally.runs,
+        "verdict": ensemble.judgement.verdict,
+        "runs_needed": ensemble.judgement.runs_needed,
+        "confidence": ensemble.judgement.level,
+        "outcomes": ensemble.judgement.errors,
+        "zones_that_differ": ensemble.zones_that_differ,
+        "major_outbreaks": None if cut is None else tally.major_share(),
+        "major_outbreaks_predicted": ensemble.reference.predicted_share,
+        "major_outbreak_cut": cut,
+        "outbreaks_separable": tally.separable,
+        "variance_ratio": ensemble.variance_ratio,
+        "persistence": lasting | {"predicted": _theory_keys(ensemble.endemic_theory)},
+    }
+
+
+def _theory_keys(theory: EndemicTheory | None) -> dict[str, float | None]:
+    if theory is None:
+        return {}
+    keys = {"equilibrium": theory.equilibrium, "variance": theory.variance}
+    if theory.exact:
+        keys |= {f"exact_{name}": value for name, value in asdict(theory.exact).items()}
+    return keys

@@ -1,0 +1,1 @@
+"""`converge`: how the distance of single runs from the ODE shrinks as the population grows."""

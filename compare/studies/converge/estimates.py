@@ -1,0 +1,175 @@
+"""From the distances at each size to slopes, a floor and the population needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from compare.judging.copies import first_cases, needs_individuals
+from compare.judging.reference import Reference
+from compare.outcomes.course import ONLY_RUN, ZONES
+from compare.stats.bootstrap import log_slope, percentile, resample
+from compare.stats.equivalence import round_figure
+from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, exactly
+from compare.studies.converge.distances import Distances
+from compare.studies.converge.findings import Predictions
+from compare.studies.converge.gauge import Gauge
+from compare.studies.converge.settings import ConvergeSettings
+from compare.studies.converge.sizes import starts_alike
+from compare.studies.converge.study import Convergence
+from deterministic.analysis.noise import prevalence_variance
+from zonemodel.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    """One size of the ladder of populations."""
+
+    reference: Reference
+    gauge: Gauge
+    distances: Distances
+
+    @property
+    def size(self) -> int:
+        return self.reference.scenario.population
+
+
+def estimate(scenario: Scenario, settings: ConvergeSettings, rungs: Sequence[Rung], notes: list[str]) -> Convergence:
+    rng = np.random.default_rng(settings.seed)
+    sizes = np.array([rung.size for rung in rungs])
+    counted = np.array([rung.distances.counted for rung in rungs])
+    largest = rungs[-1]
+    squares = np.array([resample(rung.distances.squares.all(), rng) for rung in rungs])  # by size and replicate
+    mean_squares = squares[:, 0]
+    biases = [rung.distances.bias() for rung in rungs]
+    predicted = _predictions(largest, settings.tolerance, notes)
+
+    table = pd.DataFrame({"population": sizes, "runs": [rung.distances.runs for rung in rungs], "counted": counted})
+    table[["distance", "low", "high"]] = [percentile(np.sqrt(row)) for row in squares]
+    table[["bias", "bias_low", "bias_high"]] = biases
+    noise = np.nan if predicted.noise_constant is None else predicted.noise_constant**2 / sizes
+    table["predicted"] = np.sqrt(noise + (predicted.floor or 0) ** 2)
+    table["variance_ratio"] = (mean_squares - table.bias**2) / noise
+
+    equilibrium_fit = UNKNOWN
+    if all(rung.gauge.equilibrium is not None for rung in rungs):
+        apart = np.sqrt([resample(rung.distances.settled.all(), rng) for rung in rungs])
+        table[["equilibrium_distance", "equilibrium_low", "equilibrium_high"]] = [percentile(row) for row in apart]
+        table["equilibrium_predicted"] = (predicted.equilibrium_constant or np.nan) / np.sqrt(sizes)
+        equilibrium_fit = percentile(log_slope(sizes, apart, counted))
+
+    bias_slope = None
+    resolved = (table.bias_low > 0).to_numpy()
+    if resolved.sum() > 1:
+        bias_slope = float(log_slope(sizes[resolved], table.bias[resolved], counted[resolved]))
+
+    floor = _floor(sizes, biases, mean_squares)
+    if floor is None and predicted.floor is not None and predicted.floor > settings.tolerance:
+        floor = Interval(predicted.floor, np.nan, np.nan)
+        notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
+
+    other_start = None
+    if not starts_alike(largest.reference.scenario, scenario):
+        other_start = largest.size / max(first_cases(largest.reference.scenario), 1)
+    return Convergence(
+        scenario,
+        settings,
+        notes,
+        ladder=table,
+        fit=percentile(log_slope(sizes, np.sqrt(squares), counted)),
+        equilibrium_fit=equilibrium_fit,
+        bias_slope=bias_slope,
+        floor=floor,
+        needed=_population_needed(table, squares, floor, settings.tolerance),
+        relaxation=_relaxation_rate(rungs, rng),
+        predicted=predicted,
+        other_start=other_start,
+    )
+
+
+def _predictions(rung: Rung, tolerance: float, notes: list[str]) -> Predictions:
+    reference, gauge = rung.reference, rung.gauge
+    analysis = reference.analysis
+    between_odes = gauge.follow(reference.limit.people[ONLY_RUN]) - gauge.follow(gauge.ode)
+    floor = float(np.linalg.norm(between_odes)) / gauge.norm
+
+    constant = None
+    needed = None
+    variances = reference.variances
+    if isinstance(variances, str):
+        notes.append(f"The linear noise approximation is left out: {variances}.")
+    else:
+        variance = variances.prevalence[:, ZONES] if reference.measure.infected else variances.people
+        constant = float(np.sqrt(variance.sum() * rung.size)) / gauge.norm
+        if floor < tolerance:
+            needed = constant**2 / (tolerance**2 - floor**2)
+
+    equilibrium_constant = None
+    rate = None
+    if gauge.equilibrium is not None:
+        rate = -analysis.endemic_mode().exponent.real
+        covariance = analysis.endemic_covariance
+        if covariance is not None:
+            spread = prevalence_variance(analysis.mean, covariance)[ZONES].sum()
+            equilibrium_constant = float(np.sqrt(spread * rung.size) / np.linalg.norm(gauge.equilibrium))
+
+    limit_is_known = not needs_individuals(reference.scenario)
+    return Predictions(constant, equilibrium_constant, floor if limit_is_known else None, needed, rate)
+
+
+def _relaxation_rate(rungs: Sequence[Rung], rng: np.random.Generator) -> Interval[float]:
+    """In the linear noise approximation, a mode's autocorrelation after a lag has the modulus exp(-rate x lag)."""
+    mode = rungs[-1].gauge.slowest
+    if mode is None or not all(rung.gauge.slowest for rung in rungs):
+        return UNKNOWN
+    times = rungs[-1].reference.measure.times[mode.window]
+    lag = times[mode.lag] - times[0]
+
+    # The larger sizes, where the approximation holds best, are pooled. Fluctuations grow as the root of the size.
+    scaled = []
+    for rung in rungs[len(rungs) // 2 :]:
+        root = np.sqrt(rung.size)
+        scaled.append(rung.distances.moments.all() / [rung.size, rung.size, root, root])
+    moments = np.concatenate(scaled)
+    if len(moments) < FEWEST_RUNS:
+        return UNKNOWN
+    product, square, early, later = resample(moments, rng).T
+    autocorrelation = (product - later * early.conj()) / (square - early * early.conj())
+    return percentile(-np.log(np.abs(autocorrelation)) / lag)
+
+
+def _floor(sizes: np.ndarray, biases: Sequence[Interval[float]], mean_squares: np.ndarray) -> Interval[float] | None:
+    """A bias that is surely there at the largest size, and that has not shrunk as finite-size effects do.
+
+    Those fall as 1 / N, and are a small part of the distance once they fall at all.
+    """
+    before, last = biases[-2:]
+    size_before, last_size = sizes[-2:]
+    is_sure = last.low > 0
+    has_not_shrunk = last.value > before.value * (size_before / last_size) ** 0.4
+    is_much_of_the_distance = last.value**2 > 0.4 * mean_squares[-1]
+    return last if is_sure and has_not_shrunk and is_much_of_the_distance else None
+
+
+def _population_needed(
+    table: pd.DataFrame, squares: np.ndarray, floor: Interval[float] | None, tolerance: float
+) -> Interval[float] | None:
+    """From distance^2 = floor^2 + c / N, with c from the two sizes whose distance is nearest the tolerance."""
+    if floor is not None and floor.value >= tolerance:
+        return None
+    nearest = np.argsort(np.abs(np.log(np.maximum(squares[:, 0], 1e-300) / tolerance**2)))[:2]
+    noise = squares
+    if floor is not None:
+        noise = np.maximum(squares - table.bias.to_numpy()[:, None] ** 2, 0)
+    constants = table.population.to_numpy()[:, None] * noise
+    constant = percentile(np.average(constants[nearest], axis=0, weights=table.counted.to_numpy()[nearest]))
+    floor = floor or exactly(0.0)
+
+    def needed(constant: float, floor: float) -> float:
+        room = tolerance**2 - floor**2
+        return max(round_figure(constant / room), 1) if room > 0 else np.inf
+
+    return Interval(
+        needed(constant.value, floor.value), needed(constant.low, floor.low), needed(constant.high, floor.high)
+    )

@@ -1,0 +1,1 @@
+"""`fit`: a scenario's parameters, or the aggregated SIR's, from a curve."""

@@ -1,0 +1,78 @@
+"""The figures of `fit`."""
+
+from datetime import timedelta
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from compare.report.style import BLUE, GREY, ORANGE, counts, drawing, legend, literal
+from compare.studies.fit.findings import FitFindings
+from compare.studies.fit.observations import Observations
+
+
+def _time_axis(ax: Axes, observations: Observations) -> np.ndarray:
+    """Sets the axis up for days or dates, and returns the observations' places on it."""
+    if observations.start is None:
+        ax.set_xlabel("day")
+        return observations.times
+    locator = AutoDateLocator(maxticks=9)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    return np.array([observations.start + timedelta(days=float(day)) for day in observations.times])
+
+
+def _dot_size(observations: Observations) -> float:
+    return 5 if len(observations.times) < 60 else 2.5
+
+
+def fitted_curve(study: FitFindings, ax: Axes | None = None) -> Axes:
+    """Draw the observations and the fit.
+
+    Parameters
+    ----------
+    study : Fit
+        From `fit`.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+    """
+    observations = study.observations
+    label = "aggregated SIR" if study.plain else "fitted"
+    with drawing(ax) as ax:
+        x = _time_axis(ax, observations)
+        ax.plot(x, observations.counts, "o", color=GREY, markersize=_dot_size(observations), label="observed")
+        ax.plot(x, study.estimate.fitted, color=BLUE, linewidth=1.8, label=label)
+        if study.plain:
+            ax.plot(x, study.plain.fitted, "--", color=ORANGE, linewidth=1.5, label="plain SIR")
+        ax.set_ylabel(literal(observations.label, 48))
+        ax.yaxis.set_major_formatter(counts())
+        legend(ax)
+    return ax
+
+
+def residuals(study: FitFindings, ax: Axes | None = None) -> Axes:
+    """Draw the observations less the fit, over time.
+
+    Parameters
+    ----------
+    study : Fit
+        From `fit`.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+    """
+    observations = study.observations
+    with drawing(ax, (6.4, 2.4)) as ax:
+        x = _time_axis(ax, observations)
+        ax.axhline(0, color=GREY, linewidth=0.6)
+        ax.plot(x, observations.counts - study.estimate.fitted, "o", color=BLUE, markersize=_dot_size(observations))
+        ax.set_ylabel("observed \N{MINUS SIGN} fitted")
+        ax.yaxis.set_major_formatter(counts())
+    return ax

@@ -1,0 +1,157 @@
+"""Fits a model's curve to the observations."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from abm.running.ensemble import Runner
+from compare.judging.copies import first_cases
+from compare.outcomes.course import ONLY_RUN
+from compare.studies.fit.observations import INCIDENCE, PREVALENCE, Observable, Observations
+from compare.studies.fit.settings import Bounds, FitSettings
+from compare.words import series
+from deterministic.solving.aggregated import AggregatedSIR
+from deterministic.solving.fitting import Curve, Estimate, Free, least_squares
+from deterministic.solving.ode import solve
+from zonemodel.errors import InputError, choice
+from zonemodel.scenario import Scenario, evolve
+from zonemodel.scenario_parts import used_parameters
+
+FIRST_CASES = "first_cases"
+UNDERDETECTION = "underdetection"
+
+# The aggregated SIR's own parameters. They start near those of Aronna, Bergonzi and Kofman's chain.
+SPATIAL = {
+    "rho": Free(0.6, 1e-3, 100),
+    "beta_r": Free(0.1, 1e-4, 10),
+    "alpha": Free(30, 0.1, 1e4),
+    "active": Free(0.1, 1e-4, 1),
+}
+_ONE_ZONE = {"rho": 0.0, "beta_r": 0.0, "active": 1.0}  # with these it is a plain SIR
+_AGGREGATED_OUTPUTS = {PREVALENCE: "I", "I": "I", INCIDENCE: "infections", "S -> I": "infections", "I -> R": "removals"}
+_DIGITS = 10  # to which times are rounded, so that the end of one step is the start of the next
+
+
+class Fitter:
+    def __init__(
+        self,
+        scenario: Scenario,
+        seen: Observable,
+        target: Observations,
+        settings: FitSettings,
+        seed: int,
+        runner: Runner,
+    ) -> None:
+        if not first_cases(scenario) and scenario.model.can_die_out:
+            raise InputError("the scenario has no first case, so its curve is flat. Add one under [initial].")
+        self.scenario = scenario
+        self.seen = seen
+        self.target = target
+        self.starts = settings.starts
+        self.seed = seed
+        self.runner = runner
+        self.general = {FIRST_CASES: float(first_cases(scenario)), UNDERDETECTION: settings.underdetection}
+        self.step_ends = np.round(target.times, _DIGITS)
+        self.step_starts = np.round(np.maximum(target.times - target.step, 0), _DIGITS)
+        self.times = np.union1d([0], self.step_ends)
+        if seen.events:
+            self.times = np.union1d(self.times, self.step_starts)
+
+    def own_model(self, bounds: Bounds, notes: list[str]) -> Estimate:
+        scenario = self.scenario
+        names = used_parameters(scenario.model, scenario.mobility)
+        if not bounds:
+            raise InputError(f"name the parameters to fit, as in --free {','.join(names[:2])}, or use --aggregated.")
+        given = self.general | {name: float(scenario.parameters[name].mean()) for name in names}
+        fitted = [name for name in bounds if name in names]
+        by_zone = [name for name in fitted if np.ptp(scenario.parameters[name]) > 0]
+        if by_zone:
+            notes.append(f"{series(by_zone)} varies by zone: its mean is fitted, and its pattern is kept.")
+
+        def total(values: Mapping[str, float]) -> np.ndarray:
+            parameters = self._parameters(fitted, values, given)
+            initial = scenario.initial.astype(float)
+            if FIRST_CASES in bounds:
+                initial = self._with_cases_scaled(initial, values[FIRST_CASES] / given[FIRST_CASES])
+            changed = evolve(scenario, parameters=parameters, initial=initial, days=self.times.max())
+            return self.seen.total(solve(changed, self.times))[ONLY_RUN]
+
+        return self._fit("fitting", total, given, _free(bounds, given, {}))
+
+    def aggregated(self, bounds: Bounds, saturation: str) -> tuple[Estimate, Estimate]:
+        """The aggregated SIR, and a plain SIR to set beside it."""
+        scenario = self.scenario
+        if not {"beta", "gamma"} <= set(scenario.parameters):
+            raise InputError("the aggregated SIR takes beta and gamma from the scenario. Give it those parameters.")
+        output = _AGGREGATED_OUTPUTS[choice(self.seen.name, _AGGREGATED_OUTPUTS, "quantity for the aggregated SIR")]
+        given = self.general | {name: each.start for name, each in SPATIAL.items()}
+        for name in ("beta", "gamma"):
+            given[name] = float(np.average(scenario.parameters[name], weights=scenario.zones.population))
+
+        def total(values: Mapping[str, float]) -> np.ndarray:
+            rates = {name: values[name] for name in ("beta", "gamma", *SPATIAL)}
+            model = AggregatedSIR(**rates, infected=values[FIRST_CASES] / scenario.population, saturation=saturation)
+            return scenario.population * model.solve(self.times)[output]
+
+        estimate = self._fit("aggregated SIR", total, given, _free(bounds, given, SPATIAL))
+        not_spatial = {name: ends for name, ends in bounds.items() if name not in SPATIAL}
+        plain_bounds = {"beta": None, "gamma": None, FIRST_CASES: None} | not_spatial
+        plain = self._fit("plain SIR", total, given | _ONE_ZONE, _free(plain_bounds, given, {}))
+        return estimate, plain
+
+    def _parameters(
+        self, fitted: Sequence[str], values: Mapping[str, float], given: Mapping[str, float]
+    ) -> dict[str, np.ndarray]:
+        parameters = dict(self.scenario.parameters)
+        for name in fitted:
+            if np.ptp(parameters[name]) > 0:
+                parameters[name] = parameters[name] * (values[name] / given[name])
+            else:
+                parameters[name] = np.full(len(self.scenario.zones), values[name])
+        return parameters
+
+    def _with_cases_scaled(self, initial: np.ndarray, factor: float) -> np.ndarray:
+        """The first compartment makes up the difference, unless it is infected itself."""
+        infected = list(self.scenario.model.infected)
+        initial[:, infected] *= factor
+        if 0 not in infected:
+            initial[:, 0] += self.scenario.zones.population - initial.sum(axis=1)
+        if initial.min() < 0:
+            raise InputError("there are more first cases than people.")
+        return initial
+
+    def _fit(self, label: str, total: Curve, given: Mapping[str, float], free: Mapping[str, Free]) -> Estimate:
+        """`total` gives the observed quantity at `self.times`, with events counted from the start."""
+
+        def curve(fitted: Mapping[str, float]) -> np.ndarray:
+            values = {**given, **fitted}
+            at_times = total(values)
+            counts = at_times[np.searchsorted(self.times, self.step_ends)]
+            if self.seen.events:
+                counts = counts - at_times[np.searchsorted(self.times, self.step_starts)]
+            return self.target.smooth(counts) / values[UNDERDETECTION]
+
+        def report(done: int) -> None:
+            self.runner.tell(label, done, self.starts)
+
+        report(0)
+        return least_squares(curve, self.target.counts, free, self.starts, self.seed, report)
+
+
+def _free(bounds: Bounds, given: Mapping[str, float], usual: Mapping[str, Free]) -> dict[str, Free]:
+    """Unless they are given or usual, the bounds are a hundredth to a hundred times the scenario's value."""
+    free = {}
+    for name, ends in bounds.items():
+        start = given[choice(name, given, "parameter to fit")]
+        if ends:
+            low, high = ends
+        elif name in usual:
+            low, high = usual[name].low, usual[name].high
+        else:
+            low, high = start / 100, start * 100
+        if not 0 < low < high < np.inf:
+            raise InputError(f"{name} needs bounds with 0 < low < high, as in {name}=0.01:10, or a start above 0.")
+        if not low < start < high:
+            start = float(np.sqrt(low * high))  # the middle on the log scale, on which the search runs
+        free[name] = Free(start, low, high)
+    return free

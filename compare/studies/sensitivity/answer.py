@@ -1,0 +1,44 @@
+"""The sentences of `sensitivity`."""
+
+import pandas as pd
+
+from compare.studies.sensitivity.findings import EDGE, TRAVEL, SensitivityFindings
+from compare.words import figure, percent, share
+
+
+def answer(findings: SensitivityFindings) -> str:
+    largest = findings.slopes.iloc[0]
+    text = (
+        f"R0 is {figure(findings.r0, 4)} and depends most on {describe(findings, largest)}: 1% more changes it by "
+        f"{percent(largest.r0_elasticity / 100)}."
+    )
+    if len(findings.scenario.mobility):
+        text += " " + _on_redirecting(findings)
+    return text
+
+
+def describe(findings: SensitivityFindings, slope: pd.Series) -> str:
+    """The quantity of a row of the slopes, in words."""
+    zone = _label(findings, slope.zone)
+    if slope.quantity == EDGE:
+        return f"travel from {zone} to {_label(findings, slope.destination)}"
+    if slope.quantity == TRAVEL:
+        return f"all travel out of {zone}"
+    return f"{slope.quantity} in {zone}"
+
+
+def _label(findings: SensitivityFindings, zone_id: str) -> str:
+    zones = findings.scenario.zones
+    return zones.label(zones.ids.find(zone_id))
+
+
+def _on_redirecting(findings: SensitivityFindings) -> str:
+    lower = findings.redirections[findings.redirections.r0_recomputed < findings.r0 * (1 - 1e-7)]  # beyond rounding
+    if lower.empty:
+        return "No redirection between a zone's present destinations was found to lower it."
+    best = lower.iloc[0]
+    zone, old, new = (_label(findings, best[column]) for column in ("zone", "from", "to"))
+    return (
+        f"The best redirection sends {share(findings.settings.share)} of those who go from {zone} to {old} "
+        f"to {new} instead, which gives {figure(best.r0_recomputed, 5)} when recomputed."
+    )

@@ -1,0 +1,64 @@
+"""The figures of `sensitivity`."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import ScalarFormatter
+
+from compare.report.graph import draw_graph
+from compare.report.style import BLUE, GREY, VERMILION, drawing, literal
+from compare.studies.sensitivity.answer import describe
+from compare.studies.sensitivity.findings import SensitivityFindings
+from zonemodel.errors import choice
+
+
+def elasticities(study: SensitivityFindings, ax: Axes | None = None) -> Axes:
+    """Draw the fifteen quantities on which R0 depends most.
+
+    Parameters
+    ----------
+    study : Sensitivity
+        From `sensitivity`.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+    """
+    rows = study.slopes.dropna(subset="r0_elasticity").head(15)
+    colours = [VERMILION if value > 0 else BLUE for value in rows.r0_elasticity]
+    labels = [literal(describe(study, row), 56) for _, row in rows.iterrows()]
+    with drawing(ax, (7.0, 4.4)) as ax:
+        ax.barh(range(len(rows)), rows.r0_elasticity, color=colours)
+        ax.set_yticks(range(len(rows)), labels, fontsize="small")
+        ax.axvline(0, color=GREY, linewidth=0.6)
+        ax.set(xlabel="% change in R0 for 1% more", ylim=(len(rows) - 0.4, -0.6))
+    return ax
+
+
+def sensitivity_map(study: SensitivityFindings, ax: Axes | None = None, *, quantity: str | None = None) -> Axes:
+    """Draw the zone graph, coloured by the elasticity of R0 to one quantity in each zone.
+
+    Parameters
+    ----------
+    study : Sensitivity
+        From `sensitivity`.
+    ax : Axes, optional
+        Where to draw. By default a new figure is made.
+    quantity : str, optional
+        A parameter, or "mobility". By default, the one with the largest elasticity.
+
+    Returns
+    -------
+    Axes
+    """
+    by_zone = study.by_zone
+    quantity = choice(quantity or by_zone.quantity.iloc[0], by_zone.quantity.unique(), "quantity")
+    rows = by_zone[by_zone.quantity == quantity].set_index("zone")
+    values = rows.r0_elasticity.reindex(list(study.scenario.zones.names)).to_numpy()
+    sizes = np.nan_to_num(np.abs(values))
+    limit = max(sizes.max(), 1e-6)
+    label = literal(f"% change in R0 for 1% more {quantity}", 60)
+    with drawing(ax, (7.0, 4.6)) as ax:
+        draw_graph(ax, study.scenario, values, label, (-limit, limit), ScalarFormatter(), [int(sizes.argmax())])
+    return ax

@@ -1,0 +1,45 @@
+"""The report of `sensitivity`."""
+
+from functools import partial
+
+from compare.report.parts import Picture, Section, Table
+from compare.studies.sensitivity import figures
+from compare.studies.sensitivity.answer import describe
+from compare.studies.sensitivity.findings import TRAVEL, SensitivityFindings
+from compare.words import figure, share
+
+
+def digest(findings: SensitivityFindings) -> Table:
+    rows = [
+        [describe(findings, row), figure(row.value), figure(row.r0_elasticity), figure(row.r0), figure(row.growth_rate)]
+        for _, row in findings.slopes.head(12).iterrows()
+    ]
+    return Table(["quantity", "value", "elasticity of R0", "derivative of R0", "of the growth rate"], rows)
+
+
+def sections(findings: SensitivityFindings) -> list[Section]:
+    caption = "slopes.csv has every parameter, zone and edge."
+    pictures = [Picture("elasticities", caption, [partial(figures.elasticities, findings)], (7.6, 4.4))]
+    if len(findings.scenario.zones) > 1:
+        mapped = [findings.by_zone.quantity.iloc[0]]
+        if len(findings.scenario.mobility) and TRAVEL not in mapped:
+            mapped.append(TRAVEL)
+        maps = [partial(figures.sensitivity_map, findings, quantity=quantity) for quantity in mapped]
+        pictures.append(Picture("map", "Where a change matters.", maps, (8.0, 4.6)))
+    found = [Section("What R0 depends on", pictures=pictures)]
+    if len(findings.redirections):
+        found.append(_redirections(findings))
+    return found
+
+
+def _redirections(findings: SensitivityFindings) -> Section:
+    rows = [
+        [row.zone, row["from"], row.to, figure(row.people), figure(row.r0_predicted, 6), figure(row.r0_recomputed, 6)]
+        for _, row in findings.redirections.head(8).iterrows()
+    ]
+    text = (
+        f"Each sends {share(findings.settings.share)} of one flow to another of its zone's destinations, so the "
+        "zone's total is kept."
+    )
+    table = Table(["zone", "from", "to", "people a day", "R0 predicted", "R0 recomputed"], rows)
+    return Section("Redirections", text, tables=[table])

@@ -1,0 +1,111 @@
+"""The steps of `sensitivity`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from abm.running.ensemble import Runner
+from compare.studies.sensitivity.findings import EDGE, LISTED, TRAVEL
+from compare.studies.sensitivity.settings import SensitivitySettings
+from compare.studies.sensitivity.study import Sensitivity
+from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.sensitivity import Slopes, growth_slopes, r0_slopes
+from deterministic.analysis.unsolvable import Unsolvable
+from zonemodel.errors import InputError
+from zonemodel.scenario import Scenario, evolve, flows
+
+_CONFIRMED = 5  # redirections whose R0 is computed anew, as a slope is only right for a small change
+_LARGE = 20_000  # edges, above which that takes so long that only the best is
+
+
+def run(scenario: Scenario, settings: SensitivitySettings, runner: Runner) -> Sensitivity:
+    if not 0 < settings.share <= 1:
+        raise InputError(f"the share to redirect is {settings.share}. Give a number above 0 and up to 1.")
+    analysis = Analysis(scenario, settings.day)
+    runner.tell("eigenvectors")
+    slopes = _slopes(analysis)
+    table = _table(analysis, slopes)
+    notes = analysis.notes
+    del analysis  # on a large graph its matrices would double the memory of the next step
+
+    undefined = sorted(set(table.quantity[table.r0.isna()]))
+    if undefined:
+        notes.append(
+            f"Changing {' or '.join(undefined)} alone would leave no disease-free equilibrium, so "
+            "there is no derivative."
+        )
+    runner.tell("redirections")
+    redirections = _redirections(scenario, slopes["r0"], settings)
+    return Sensitivity(scenario, settings, notes, slopes["r0"].value, slopes["growth_rate"].value, table, redirections)
+
+
+def _slopes(analysis: Analysis) -> dict[str, Slopes]:
+    """By the name of what is differentiated."""
+    mobility = analysis.scenario.mobility
+    try:
+        slopes = {"r0": r0_slopes(analysis.invasion()), "growth_rate": growth_slopes(analysis.invasion())}
+        if len(mobility) and mobility.travel.migrates:
+            slopes["r0_movement_as_infection"] = r0_slopes(analysis.arrivals_invasion())
+    except Unsolvable as error:
+        raise InputError(f"there are no sensitivities: {error}. Check the model with `epicross analyze`.") from None
+    return slopes
+
+
+def _table(analysis: Analysis, slopes: Mapping[str, Slopes]) -> pd.DataFrame:
+    scenario = analysis.scenario
+    names = np.array(scenario.zones.names, dtype=object)
+    parts = []
+    for parameter in slopes["r0"].parameters:
+        columns = {"quantity": parameter, "zone": names, "destination": "", "value": analysis.parameters[parameter]}
+        parts.append(pd.DataFrame(columns | {key: each.parameters[parameter] for key, each in slopes.items()}))
+    if len(scenario.mobility):
+        parts += _travel_tables(scenario, names, slopes)
+    table = pd.concat(parts, ignore_index=True)
+    table["r0_elasticity"] = table.r0 * table.value / slopes["r0"].value
+    # Rounding lets equal elasticities keep their order, whatever their last digits.
+    return table.sort_values("r0_elasticity", key=lambda each: -each.abs().round(9), kind="stable", ignore_index=True)
+
+
+def _travel_tables(scenario: Scenario, names: np.ndarray, slopes: Mapping[str, Slopes]) -> list[pd.DataFrame]:
+    """By zone and by edge. A zone's travel is the sum of its edges, and changes with their proportions kept."""
+    origin, destination = scenario.mobility.origin, scenario.mobility.destination
+    weights = scenario.mobility.weights(scenario.parameters)
+    leaving = np.bincount(origin, weights, len(names))
+    sends = leaving > 0
+    by_zone = {"quantity": TRAVEL, "zone": names[sends], "destination": "", "value": leaving[sends]}
+    by_edge = {"quantity": EDGE, "zone": names[origin], "destination": names[destination], "value": weights}
+    for key, each in slopes.items():
+        by_zone[key] = np.bincount(origin, each.edges * weights, len(names))[sends] / leaving[sends]
+        by_edge[key] = each.edges
+    return [pd.DataFrame(by_zone), pd.DataFrame(by_edge)]
+
+
+def _redirections(scenario: Scenario, slopes: Slopes, settings: SensitivitySettings) -> pd.DataFrame:
+    """A share of one edge's travellers goes to the best of their zone's other destinations, so its total is kept."""
+    mobility = scenario.mobility
+    names = np.array(scenario.zones.names, dtype=object)
+    by_origin_and_slope = np.lexsort((slopes.edges, mobility.origin))
+    first_of_origin = np.searchsorted(mobility.origin[by_origin_and_slope], mobility.origin)
+    safest = by_origin_and_slope[first_of_origin]  # by edge: that of its origin with the lowest slope
+    change = settings.share * mobility.weights(scenario.parameters) * (slopes.edges[safest] - slopes.edges)
+    chosen = [edge for edge in np.argsort(change)[:LISTED] if change[edge] < -1e-8 * slopes.value]
+
+    recomputed = np.full(len(chosen), np.nan)
+    confirmed = _CONFIRMED if len(mobility) <= _LARGE else 1
+    for rank, edge in enumerate(chosen[:confirmed]):
+        weight = mobility.weight.copy()
+        moved = settings.share * weight[edge]
+        weight[edge] -= moved
+        weight[safest[edge]] += moved
+        recomputed[rank] = Analysis(evolve(scenario, mobility=replace(mobility, weight=weight)), settings.day).r0
+    columns = {
+        "zone": names[mobility.origin[chosen]],
+        "from": names[mobility.destination[chosen]],
+        "to": names[mobility.destination[safest[chosen]]],
+        "people": settings.share * flows(scenario)[chosen],
+        "r0_predicted": slopes.value + change[chosen],
+        "r0_recomputed": recomputed,
+    }
+    return pd.DataFrame(columns).sort_values("r0_recomputed", kind="stable", ignore_index=True)

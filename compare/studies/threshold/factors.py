@@ -1,0 +1,91 @@
+"""What is multiplied to take R0 across 1, and by how much."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from deterministic.analysis.analyze import Analysis
+from zonemodel.changes import MOBILITY
+from zonemodel.errors import InputError, choice
+from zonemodel.language.expression import Node, degree
+from zonemodel.scenario import Scenario, evolve, from_dict
+from zonemodel.scenario_parts import used_parameters
+
+# The values of R0 to visit. They are closest just above 1, where the share of outbreaks changes fastest.
+TARGETS = (0.5, 0.7, 0.85, 0.95, 1.0, 1.05, 1.1, 1.15, 1.2, 1.3, 1.5, 1.75, 2.0, 2.5)
+
+
+def transmission_parameter(scenario: Scenario) -> tuple[Scenario, str]:
+    """A parameter that multiplies every new infection and nothing else. One is added if the model has none."""
+    model = scenario.model
+    in_travel = (*scenario.mobility.factor.values(), scenario.mobility.leaving)
+    wanted = [1.0 if index in model.infections else 0.0 for index in range(len(model.transitions))]
+    for index, name in enumerate(model.parameters):
+        leaf = Node("parameter", value=index)
+        degrees = [degree(step.rate, leaf.__eq__) for step in model.transitions]
+        if degrees == wanted and name not in in_travel:
+            return scenario, name
+
+    name = "transmission"
+    while name in (*scenario.parameters, *model.compartments, *model.written.get("define", ())):
+        name += "_"
+    texts = [step.text for step in model.transitions]
+    for index in model.infections:
+        ends, _, rate = texts[index].partition(":")
+        texts[index] = f"{ends}: {name} * ({rate})"
+    written = scenario.to_dict()
+    written["model"] = {**model.written, "transitions": texts}
+    written["parameters"] = {**written.get("parameters", {}), name: 1.0}
+    return from_dict(written), name
+
+
+def multiplied(scenario: Scenario, name: str, factor: float) -> Scenario:
+    """With a parameter, or all travel, so many times larger."""
+    if name == MOBILITY:
+        return evolve(scenario, mobility=replace(scenario.mobility, weight=scenario.mobility.weight * factor))
+    return evolve(scenario, parameters={**scenario.parameters, name: scenario.parameters[name] * factor})
+
+
+def factors_across_one(scenario: Scenario, name: str, notes: list[str]) -> list[float]:
+    """Multipliers of a named quantity that take R0 through the targets, on the branch that crosses 1 nearest to 1."""
+    known = used_parameters(scenario.model, scenario.mobility)
+    if len(scenario.mobility):
+        known = [*known, MOBILITY]
+    choice(name, known, "parameter")
+
+    def r0_less(log_factor: float, target: float) -> float:
+        try:
+            r0 = Analysis(multiplied(scenario, name, float(np.exp(log_factor)))).r0
+        except InputError:  # more travel than there are people, or time
+            return np.nan
+        return r0 - target if r0 else np.nan
+
+    logs = np.linspace(-3, 3, 25) * np.log(10)  # from a thousandth to a thousand times
+    values = np.array([r0_less(log, 0.0) for log in logs])
+    logs = logs[np.isfinite(values)]
+    values = values[np.isfinite(values)]
+    if len(values) < 2 or np.ptp(values) < 1e-6 * values.max():
+        raise InputError(f"R0 does not change with {name}, or is not defined once it changes. Sweep another parameter.")
+
+    crossings = _steps_across(values, 1.0)
+    if not len(crossings):
+        notes.append(
+            f"R0 does not cross 1 for {name} from {np.exp(logs.min()):.3g} to {np.exp(logs.max()):.3g} times its "
+            f"value: it stays between {values.min():.3g} and {values.max():.3g}."
+        )
+        return np.exp(logs[np.abs(logs) < 5][::2]).tolist()  # a hundredth to a hundred times, in half decades
+    nearest = crossings[np.abs(logs[crossings]).argmin()]
+    factors = []
+    for target in TARGETS:
+        steps = _steps_across(values, target)
+        if len(steps):
+            step = steps[np.abs(steps - nearest).argmin()]
+            factors.append(float(np.exp(brentq(r0_less, logs[step], logs[step + 1], args=(target,), xtol=1e-7))))
+    return factors
+
+
+def _steps_across(values: np.ndarray, level: float) -> np.ndarray:
+    """Each i for which the level lies between values i and i + 1."""
+    above = values > level
+    return np.flatnonzero(above[:-1] != above[1:])

@@ -1,1 +1,0 @@
-from epicross.cli.flags import *  # noqa  # SHIM

@@ -1,0 +1,86 @@
+"""`audit`.
+
+An interval stretched to twice its width is about 3.9 standard errors, so such a check has a false-alarm rate of 1e-4.
+"""
+
+import re
+
+import numpy as np
+import pytest
+
+import epicross
+from compare.studies.audit.mosquitoes import with_mosquitoes
+from tests.support import EXPECTED, case, make, run, text_of, total
+
+
+def test_explicit_mosquitoes_approach_sirs_vector():
+    scenario = case("vector-borne").with_values({"days": 200})
+    limit = total(run(scenario, "ode"), "I")
+    gaps = [
+        np.abs(total(run(with_mosquitoes(scenario.with_values({"audit.lifespan": days})), "ode"), "I") - limit).max()
+        for days in (0.2, 0.1, 0.001)
+    ]
+    assert gaps[1] / gaps[0] == pytest.approx(0.5, abs=0.02)
+    assert gaps[2] < 1e-3 * limit.max()
+
+
+def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path):
+    scenario = case("three-towns").with_values({"mobility.kind": "migration", "audit.dispersion": 2})
+    found = epicross.audit(scenario, runs=12, mesa_population=500, seed=1, workers=1)
+    summary, expected = found.summary, EXPECTED["three-towns"]["ode_by_mobility_kind"]
+    for kind, values in expected.items():
+        assert {key: summary["ode_by_mobility_kind"][kind][key] for key in values} == pytest.approx(values, rel=1e-6)
+    rows = {each.name: each for each in found.assumptions}
+    assert set(rows) == {"population", "mobility", "durations", "infectiousness", "time-step"}
+    assert set(found.left_out) == {"vectors"}
+    assert found.assumptions[0].name == "mobility"
+    assert found.verdicts["mobility"] == found.verdicts["durations"] == "differs"
+    assert rows["mobility"].largest.change.value == pytest.approx(
+        expected["commuting"]["peak"] / expected["migration"]["peak"] - 1
+    )
+    assert "dispersion 2" in rows["infectiousness"].relaxed_to
+    assert "both with 500 people" in found.combined.method
+    assert found.answer in text_of(found.save(tmp_path))
+
+
+@pytest.mark.parametrize("commuters", [50, 200_000])
+def test_the_audit_says_when_a_copy_has_lost_its_flows(commuters):
+    """A copy of 400 keeps none of 50 commuters, so half of its people are out of reach."""
+    mobility = {"kind": "commuting", "flows": [["A", "B", commuters]]}
+    scenario = make(people=[10**6] * 2, beta=3.0, gamma=0.5, mobility=mobility, initial={"I": {"A": 20_000}}, days=30)
+    notes = epicross.audit(scenario, runs=5, mesa_population=400, seed=1, workers=1).notes
+    lost = [float(found) for found in re.findall(r"among 400 people is already (\S+)%", " ".join(notes))]
+    assert lost == pytest.approx([-50] * (commuters == 50), abs=2)
+
+
+@pytest.mark.long
+def test_finite_size_is_not_blamed_on_a_harmless_assumption():
+    """At 200 people the peak is well above the ODE's, but a dispersion of 1,000 changes nothing."""
+    scenario = make(
+        people=10**5, beta=1.0, gamma=0.4, initial={"I": 1000}, days=30, audit={"time_step": 0.05, "dispersion": 1000}
+    )
+    found = epicross.audit(scenario, runs=200, mesa_population=200, seed=1, workers=1)
+    peak = next(each for each in found.assumptions if each.name == "infectiousness").table.iloc[0]
+    assert abs(peak.effect) < peak.high - peak.low < 0.1
+    assert peak.baseline > 1.05 * total(run(scenario.resize(200), "ode"), "I").max()
+
+
+@pytest.mark.long
+def test_infectiousness_is_not_blamed_for_what_only_a_small_copy_shows():
+    """Superspreading from few first cases makes outbreaks that survive start faster, which a million people dilute."""
+    scenario = make(people=10**6, beta=1.0, gamma=0.5, initial={"I": 10**4}, days=40, audit={"dispersion": 0.05})
+    found = epicross.audit(scenario, runs=150, mesa_population=200, seed=1, workers=1)
+    row = next(each for each in found.assumptions if each.name == "infectiousness")
+    peak = row.table.set_index("outcome").loc["peak_prevalence"]
+    assert peak.low > 0.05
+    assert peak.verdict == "undecided"
+    assert "among 200 people" in row.described
+
+
+def test_a_copy_with_few_first_cases_does_not_decide_the_outbreak_probability():
+    """From 100 first cases an outbreak is certain. From the copy's 4, superspreading would make it much rarer."""
+    scenario = make(people=10**5, beta=1.0, gamma=0.5, initial={"I": 100}, days=60, audit={"dispersion": 0.1})
+    found = epicross.audit(scenario, runs=30, mesa_population=400, seed=1, workers=1)
+    chances = found.tables["effects"].query("outcome == 'outbreak_probability'").set_index("assumption")
+    assert "differs" not in set(chances.verdict)
+    assert abs(chances.effect["infectiousness"]) < 0.01

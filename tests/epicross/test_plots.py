@@ -1,0 +1,132 @@
+"""Each public plot draws its study's own numbers, on the axes that it is given."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import epicross
+from tests.support import case, make, run, total
+
+FAST = {"seed": 1, "workers": 1}
+
+
+@pytest.fixture(scope="module")
+def towns():
+    return case("three-towns").with_values({"days": 60})
+
+
+@pytest.fixture(scope="module")
+def comparison(towns):
+    return epicross.cross_validate(towns, engines=["gillespie"], runs=20, **FAST)
+
+
+@pytest.fixture(scope="module")
+def audit(towns):
+    return epicross.audit(towns, runs=5, mesa_population=300, **FAST)
+
+
+@pytest.fixture(scope="module")
+def sensitivity(towns):
+    return epicross.sensitivity(towns)
+
+
+@pytest.fixture(scope="module")
+def fit():
+    scenario = make(beta=0.5, gamma=0.25, initial={"I": 10}, days=30)
+    counts = total(run(scenario, "ode"), "I")[0] + np.resize([2, -2], 31)
+    cases = pd.DataFrame({"day": range(31), "cases": counts})
+    return epicross.fit(scenario, cases, observe="prevalence", free=["beta"], starts=1, seed=1)
+
+
+def drawn(name, study, **options):
+    ax = Figure().add_subplot()
+    assert getattr(epicross.plots, name)(study, ax, **options) is ax
+    return ax
+
+
+def line(ax, label):
+    return next(each for each in ax.lines if each.get_label().startswith(label))
+
+
+def markers(ax):
+    """The x of every point that has a verdict."""
+    verdicts = [each for each in ax.lines if each.get_label() in ("agrees", "differs", "undecided")]
+    return np.sort(np.concatenate([each.get_xdata() for each in verdicts]))
+
+
+def colours(ax):
+    return np.sort(ax.collections[-1].get_array().filled(np.nan))
+
+
+def test_curves(comparison):
+    assert line(drawn("curves", comparison), "ODE").get_ydata() == pytest.approx(comparison.tables["curves"].ode)
+
+
+def test_zone_errors(comparison):
+    errors = comparison.tables["zones"].query("outcome == 'attack_rate'").error
+    assert colours(drawn("zone_errors", comparison, outcome="attack_rate")) == pytest.approx(sorted(errors))
+
+
+def test_worst_zones(comparison):
+    shown = markers(drawn("worst_zones", comparison))
+    assert len(shown) >= 9
+    assert set(shown) <= set(comparison.tables["zones"].error)
+
+
+def test_distribution(comparison):
+    ode = line(drawn("distribution", comparison, outcome="attack_rate"), "ODE").get_xdata()[0]
+    assert ode == pytest.approx(comparison.summary["ode"]["attack_rate"])
+
+
+def test_survival(comparison):
+    shown = line(drawn("survival", comparison), "Gillespie").get_ydata()
+    assert shown == pytest.approx(comparison.tables["curves"].still_infected)
+
+
+def test_arrival_times(comparison):
+    shown = line(drawn("arrival_times", comparison), "zones").get_ydata()
+    assert shown == pytest.approx(comparison.tables["arrivals"].arrival)
+
+
+def test_convergence(towns):
+    study = epicross.converge(towns, sizes=[10_000, 20_000], runs=10, **FAST)
+    shown = line(drawn("convergence", study), "single runs").get_ydata()
+    assert shown == pytest.approx(study.tables["ladder"].distance)
+
+
+def test_threshold_sweep():
+    study = epicross.threshold(make(beta=2.0, gamma=1.0, initial={"I": 1}, days=30), sizes=[1000], runs=10, **FAST)
+    theory = line(drawn("threshold_sweep", study), "branching process")
+    assert theory.get_ydata() == pytest.approx(np.maximum(1 - 1 / theory.get_xdata(), 0), abs=1e-5)
+
+
+def test_ranking(audit):
+    assert markers(drawn("ranking", audit)) == pytest.approx(np.sort(audit.tables["effects"].effect), nan_ok=True)
+
+
+def test_mobility_kinds(audit):
+    peak = line(drawn("mobility_kinds", audit), "visits").get_ydata().max()
+    assert peak == pytest.approx(audit.summary["ode_by_mobility_kind"]["visits"]["peak"])
+
+
+def test_elasticities(sensitivity):
+    bars = [bar.get_width() for bar in drawn("elasticities", sensitivity).patches]
+    assert bars == pytest.approx(sensitivity.tables["slopes"].r0_elasticity[:15].tolist())
+
+
+def test_sensitivity_map(sensitivity):
+    """R0 is proportional to beta, so its elasticities by zone add up to 1."""
+    assert colours(drawn("sensitivity_map", sensitivity, quantity="beta")).sum() == pytest.approx(1, rel=1e-5)
+
+
+def test_fitted_curve(fit):
+    assert line(drawn("fitted_curve", fit), "fitted").get_ydata() == pytest.approx(fit.tables["curve"].fitted)
+
+
+def test_residuals(fit):
+    assert drawn("residuals", fit).lines[-1].get_ydata() == pytest.approx(np.resize([2, -2], 31), abs=0.5)
+
+
+def test_every_public_plot_has_a_test_here():
+    assert {f"test_{name}" for name in epicross.plots.__all__} <= set(globals())
