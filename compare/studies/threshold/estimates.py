@@ -1,62 +1,43 @@
 """From the runs at each R0 to the threshold, and to the range in which the ODE misleads."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.interpolate import PchipInterpolator
 
-from compare.judging.tally import Tally
-from compare.outcomes.course import ONLY_RUN, TOTAL
-from compare.outcomes.measure import plain_measure
-from compare.outcomes.outbreaks import CRITICAL, minor_reach, outbreak_cut
-from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
+from compare.outcomes.course import ONLY_RUN
+from compare.outcomes.outbreaks import CRITICAL, minor_reach
 from compare.stats import equivalence, intervals
 from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import LEVEL, UNKNOWN, Interval
-from zonemodel.runs import Runs
+from compare.studies.threshold.outbreaks import Outbreaks, cut_from_one_case, told_apart
 from zonemodel.scenario import Scenario
 
-_COLUMNS = {ATTACK_RATE: "final_size", ENDEMIC_LEVEL: "endemic_level"}
 
-
-def empty_tally(point: Scenario, ode: Runs, r0: float) -> Tally:
-    """For runs from one first case. Wherever there is a cut, minor outbreaks are left out."""
-    outcomes = [ATTACK_RATE, ENDEMIC_LEVEL] if point.model.replenishes else [ATTACK_RATE]
-    measure = plain_measure(point, *outcomes)
-    cut = outbreak_cut(point, 1, float(measure(ode).size[ONLY_RUN, TOTAL]), r0)
-    measure = replace(measure, cut=cut)
-    return Tally(measure, measure(ode), split=cut.cases is not None)
-
-
-def judge_point(tally: Tally, r0: float, tolerance: float) -> dict[str, object]:
-    """The columns of sweep.csv that come from the runs at one size and R0."""
-    measure = tally.measure
-    residents = measure.residents.sum()
-    cut = measure.cut.cases
-    above_threshold = cut is not None
-    if cut is None:
-        # Critical outbreaks come in all sizes up to N^(2/3) (Martin-Löf 1998), so a larger one is taken as major.
-        cut = float(residents) ** (2 / 3)
-    separable = (above_threshold and tally.separable) or r0 < 1 - 1e-6
-    major = intervals.of_share(int((tally.size > cut).sum()), tally.runs)
-    row: dict[str, object] = {"runs": tally.runs, "cut": cut, "separable": separable}
+def judge_point(point: Scenario, found: Outbreaks, ode: Outbreaks, r0: float, tolerance: float) -> dict[str, object]:
+    """The columns of sweep.csv that come from the runs at one size and R0. Above 1, minor outbreaks are left out."""
+    residents = point.initial[:, list(point.model.people)].sum()
+    cut = cut_from_one_case(residents, ode.cases[ONLY_RUN], r0)
+    above_threshold = r0 > CRITICAL
+    separable = told_apart(found, cut) if above_threshold else cut.separable
+    major = intervals.of_share(int((found.cases > cut.cases).sum()), len(found))
+    row: dict[str, object] = {"runs": len(found), "cut": cut.cases, "separable": separable}
     row |= {"share": major.value, "share_low": major.low, "share_high": major.high}
 
+    counted = (found.cases > cut.cases) | found.ongoing | (not above_threshold)
+    outcomes = {"final_size": (found.cases[counted] / residents, ode.cases[ONLY_RUN] / residents)}
+    if point.model.replenishes:
+        outcomes["endemic_level"] = (found.level[found.ongoing] / residents, ode.level[ONLY_RUN] / residents)
     differs = {}
-    for outcome in measure.outcomes:
-        unit = 1 if outcome.is_share else residents
-        ode = tally.ode_value(outcome) / unit
-        found = intervals.of_skewed_mean(tally.sample(outcome) / unit)
-        column = _COLUMNS[outcome]
-        row[f"ode_{column}"] = ode
-        row[column] = found.value
-        row[f"{column}_low"] = np.maximum(found.low, 0)
-        row[f"{column}_high"] = found.high
-        verdict = equivalence.verdict(intervals.relative(found, ode, abs(ode)), tolerance)
-        differs[outcome] = bool(np.isnan(found.value)) or verdict == DIFFERS
-    judged = ENDEMIC_LEVEL if above_threshold and measure.is_endemic else ATTACK_RATE
+    for column, (sample, expected) in outcomes.items():
+        mean = intervals.of_skewed_mean(sample)
+        row[f"ode_{column}"] = expected
+        row[column] = mean.value
+        row[f"{column}_low"] = np.maximum(mean.low, 0)
+        row[f"{column}_high"] = mean.high
+        verdict = equivalence.verdict(intervals.relative(mean, expected, abs(expected)), tolerance)
+        differs[column] = bool(np.isnan(mean.value)) or verdict == DIFFERS
+    judged = "endemic_level" if above_threshold and point.model.replenishes else "final_size"
     row["misleads"] = not separable or differs[judged]
     return row
 

@@ -13,8 +13,9 @@ from abm.running.jobs import Job, check_engine, check_options
 from compare.judging.budget import Cost
 from compare.judging.copies import for_analysis, markovian, needs_individuals, varies_in_time
 from compare.stats.equivalence import check_tolerance, round_figure
-from compare.studies.threshold.estimates import empty_tally, estimate_at_one_size, judge_point
+from compare.studies.threshold.estimates import estimate_at_one_size, judge_point
 from compare.studies.threshold.factors import TARGETS, factors_across_one, multiplied, transmission_parameter
+from compare.studies.threshold.outbreaks import counter_for, joined
 from compare.studies.threshold.scenarios import from_one_case, solve_together
 from compare.studies.threshold.settings import ThresholdSettings
 from compare.studies.threshold.study import Threshold
@@ -136,7 +137,7 @@ def _run_at(
     for index, (point, ode, theory) in enumerate(zip(points, odes, sweep.theory, strict=True)):
         r0 = theory.r0 or 0.0
         chance = theory.outbreak_probability_initial
-        tally = empty_tally(point, ode, r0)
+        counter = counter_for(point)
         job = Job(
             point,
             engine,
@@ -144,14 +145,17 @@ def _run_at(
             settings.agent,
             settings.tau_error,
             until_extinct=True,
-            reduce=tally.measure,
+            reduce=counter,
         )
-        for record in quiet.batches(job, runs):
-            tally.add(record)
-            runner.tell(f"{engine.name}, {people(size)} people", index * runs + tally.runs, runs * len(points))
+        batches = []
+        for batch in quiet.batches(job, runs):
+            batches.append(batch)
+            runner.tell(
+                f"{engine.name}, {people(size)} people", index * runs + sum(map(len, batches)), runs * len(points)
+            )
         row: dict[str, object] = {"population": size, "factor": sweep.factors[index], "r0": r0}
         row["branching"] = np.nan if chance is None else chance
-        rows.append(row | judge_point(tally, r0, settings.tolerance))
+        rows.append(row | judge_point(point, joined(batches), counter(ode), r0, settings.tolerance))
     return rows
 
 
