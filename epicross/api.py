@@ -10,6 +10,7 @@ from epicross.running import engine_runs, runner_for
 from zonemodel import scenario as scenarios
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario
+from zonemodel.scenario.overriding import outcome_keys
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -153,6 +154,7 @@ def cross_validate(
     ode_mobility: str | None = None,
     against: "TableSource | None" = None,
     reading: Mapping[str, object] | None = None,
+    outcomes: Mapping[str, str] | None = None,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "Comparison":
@@ -187,6 +189,8 @@ def cross_validate(
         Judge this curve. If it holds several runs, they are tested against Gillespie instead.
     reading : mapping, optional
         How to read the file: "decimal", "dates", "encoding", "delimiter", "sheet" or "time".
+    outcomes : mapping of str to str, optional
+        Added to the scenario's `[outcomes]`, by name: `{"beds": "peak(H + U)"}`.
     workers : int, optional
         Threads or processes, by default one for each core. Their number does not change the result.
     client : distributed.Client, optional
@@ -213,7 +217,7 @@ def cross_validate(
         agent=agent,
         ode=ode,
     )
-    return run(load(scenario), settings, runner_for(workers, client))
+    return run(_with_outcomes(scenario, outcomes), settings, runner_for(workers, client))
 
 
 def converge(
@@ -227,6 +231,7 @@ def converge(
     ode_mobility: str | None = None,
     agent: type | None = None,
     tau_error: float | None = None,
+    outcomes: Mapping[str, str] | None = None,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "Convergence":
@@ -251,6 +256,8 @@ def converge(
         For Mesa, a subclass of `Person` with a behaviour.
     tau_error : float, optional
         For tau, the largest relative change of a count in one leap (0.03).
+    outcomes : mapping of str to str, optional
+        Added to the scenario's `[outcomes]`, by name: `{"beds": "peak(H + U)"}`.
     workers : int, optional
         Threads or processes, by default one for each core. Their number does not change the result.
     client : distributed.Client, optional
@@ -273,7 +280,7 @@ def converge(
         tau_error=tau_error,
         agent=agent,
     )
-    return run(load(scenario), settings, runner_for(workers, client))
+    return run(_with_outcomes(scenario, outcomes), settings, runner_for(workers, client))
 
 
 def threshold(
@@ -344,6 +351,7 @@ def audit(
     tolerance: float = 0.05,
     mesa_population: int | None = None,
     ode_mobility: str | None = None,
+    outcomes: Mapping[str, str] | None = None,
     workers: int | None = None,
     client: "Client | None" = None,
 ) -> "Audit":
@@ -363,6 +371,8 @@ def audit(
         The size at which Mesa runs. By default the real one or, if that takes too long, a smaller one.
     ode_mobility : str, optional
         Give the ODE this kind of mobility, from the same flows.
+    outcomes : mapping of str to str, optional
+        Added to the scenario's `[outcomes]`, by name: `{"beds": "peak(H + U)"}`.
     workers : int, optional
         Threads or processes, by default one for each core. Their number does not change the result.
     client : distributed.Client, optional
@@ -378,7 +388,7 @@ def audit(
     settings = AuditSettings(
         runs=runs, seed=seed, tolerance=tolerance, mesa_population=mesa_population, ode_mobility=ode_mobility
     )
-    return run(load(scenario), settings, runner_for(workers, client))
+    return run(_with_outcomes(scenario, outcomes), settings, runner_for(workers, client))
 
 
 def fit(
@@ -490,3 +500,7 @@ def export(scenario: Source, path: str | PathLike[str]) -> Path:
     convert = converter_for(path)
     write_text(path, convert(load(scenario)))
     return path
+
+
+def _with_outcomes(source: Source, outcomes: Mapping[str, str] | None) -> Scenario:
+    return load(source).with_values(outcome_keys(outcomes))

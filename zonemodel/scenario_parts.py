@@ -1,6 +1,6 @@
 """The data of a scenario, which `building` returns and `compiling` reads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from zonemodel.changes import Change
 from zonemodel.durations import Duration
 from zonemodel.mobility import Mobility
 from zonemodel.model import Model
+from zonemodel.outcomes import NamedOutcome
 from zonemodel.zones import Zones
 
 
@@ -32,6 +33,7 @@ class ScenarioParts:
     durations: Mapping[str, Duration]
     dispersion: float | None
     alternatives: Alternatives
+    outcomes: tuple[NamedOutcome, ...]
     resized: float
     notices: tuple[str, ...]
 
@@ -48,6 +50,11 @@ def used_parameters(model: Model, mobility: Mobility) -> list[str]:
         if isinstance(value, str) and value not in names:
             names.append(value)
     return names
+
+
+def parameters_of_outcomes(outcomes: Sequence[NamedOutcome]) -> list[str]:
+    """The names of the parameters that the outcomes read, whether or not they have an effect on a run."""
+    return [name for outcome in outcomes for name in outcome.parameters]
 
 
 def flows(scenario: ScenarioParts) -> np.ndarray:

@@ -49,6 +49,9 @@ Reading = Annotated[
         "--read", metavar="KEY=VALUE", help="How to read the file: decimal, dates, encoding, delimiter, sheet, time."
     ),
 ]
+Outcomes = Annotated[
+    list[str] | None, Option("--outcome", metavar="NAME=TEXT", help='Judge this too, as in "beds=peak(H + U)".')
+]
 Tolerance = Annotated[float, Option(help="The relative error that still counts as agreement.")]
 
 # What is written.
@@ -81,14 +84,19 @@ def count(text: str | None, flag: str) -> int | None:
 
 def pairs(entries: list[str] | None, flag: str) -> dict[str, object]:
     """The values of a repeated flag of the form NAME=VALUE, by name."""
-    values = {}
+    texts = _texts(entries, flag, example="beta=0.4")
+    return {name: _value_of(text) for name, text in texts.items()}
+
+
+def _texts(entries: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    texts = {}
     for entry in entries or ():
         name, equals, text = entry.partition("=")
         name = name.strip()
         if not equals or not name:
-            raise InputError(f"{flag} {quoted(entry)} is not NAME=VALUE. Write it as in beta=0.4.")
-        values[name] = _value_of(text)
-    return values
+            raise InputError(f"{flag} {quoted(entry)} is not NAME=VALUE. Write it as in {example}.")
+        texts[name] = text
+    return texts
 
 
 def _value_of(text: str) -> object:
@@ -100,29 +108,43 @@ def _value_of(text: str) -> object:
     return text  # a word needs no quotes, which the shell would take away
 
 
-def scenario_from(source: str, sets: list[str] | None, population: str | None) -> "Scenario":
-    """The scenario that SCENARIO, --set and --population describe together."""
+def scenario_from(
+    source: str, sets: list[str] | None, population: str | None, outcomes: list[str] | None = None
+) -> "Scenario":
+    """The scenario that SCENARIO, --set, --population and --outcome describe together."""
     from epicross.api import load
+    from zonemodel.scenario.overriding import outcome_keys
 
     values = pairs(sets, "--set")
+    named = outcome_keys(_outcomes(outcomes))
     size = count(population, "--population")
     scenario = load(source)
     if size is None:
-        return _with_values(scenario, values)
+        return _with_values(scenario, values, named)
 
-    # Whoever sets ten first cases means ten at the new size, so those keys are applied after resizing.
-    initial = {key: value for key, value in values.items() if key.partition(".")[0] == "initial"}
-    others = {key: value for key, value in values.items() if key not in initial}
-    resized = _with_values(scenario, others).resize(size)
-    return _with_values(resized, initial)
+    # Whoever sets ten first cases means ten at the new size, so those keys are applied after resizing. So
+    # is the level of an outcome. Outcomes are applied before it too, as one may be all that uses a parameter.
+    after = {key: value for key, value in values.items() if key.partition(".")[0] in ("initial", "outcomes")}
+    before = {key: value for key, value in values.items() if key.partition(".")[0] != "initial"}
+    resized = _with_values(scenario, before, named).resize(size)
+    return _with_values(resized, after, named)
 
 
-def _with_values(scenario: "Scenario", values: dict[str, object]) -> "Scenario":
-    """Apply --set. An error names the flag, and only the notices that it adds are shown."""
+def _outcomes(entries: list[str] | None) -> dict[str, str]:
+    """The texts of --outcome by name. A text may be in quotes, as it is in a scenario file."""
+    texts = _texts(entries, "--outcome", example='"beds=peak(H + U)"')
+    if len(texts) < len(entries or ()):
+        raise InputError("--outcome gives one name twice. Give each outcome a name of its own.")
+    return {name: text.strip().strip("\"'") for name, text in texts.items()}
+
+
+def _with_values(scenario: "Scenario", values: dict[str, object], outcomes: dict[str, str]) -> "Scenario":
+    """Apply --set and --outcome. An error names the flag, and only the notices that they add are shown."""
     try:
-        changed = scenario.with_values(values)
+        changed = scenario.with_values({**values, **outcomes})
     except InputError as error:
-        raise InputError(f"--set: {error}") from None
+        given = [flag for flag, keys in (("--set", values), ("--outcome", outcomes)) if keys]
+        raise InputError(f"{' or '.join(given)}: {error}") from None
     already_shown = len(scenario.notices)
     for notice in changed.notices[already_shown:]:
         warnings.warn(notice, Notice, stacklevel=3)

@@ -20,6 +20,7 @@ class Frame:
     population: str | None
     out: Path
     figures: str
+    outcomes: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Running:
 
 def report(function: str, arguments: Mapping[str, object], frame: Frame, running: Running | None = None) -> "Study":
     """Call the public function of that name with the command's own `arguments`."""
-    scenario = flags.scenario_from(frame.source, frame.sets, frame.population)
+    scenario = flags.scenario_from(frame.source, frame.sets, frame.population, frame.outcomes)
     # These are slow to load, so a fault in the scenario is reported first.
     from compare.report.writing import check_formats
     from epicross import api

@@ -35,6 +35,7 @@ def compare(
     ode_mobility: flags.OdeMobility = None,
     mesa_population: flags.MesaPopulation = None,
     tau_error: flags.TauError = None,
+    outcomes: flags.Outcomes = None,
     sets: flags.Sets = None,
     population: flags.Population = None,
     seed: flags.Seed = None,
@@ -56,7 +57,7 @@ def compare(
         "tau_error": tau_error,
         "seed": seed,
     }
-    frame = Frame(source, sets, population, out, figures)
+    frame = Frame(source, sets, population, out, figures, outcomes)
     comparison = cast("Comparison", report("cross_validate", arguments, frame, Running(workers, scheduler, resume)))
     all_agree = set(comparison.verdicts.values()) == {"agrees"}
     if check and (not all_agree or comparison.engines_consistent is False):
@@ -72,6 +73,7 @@ def converge(
     ode_mobility: flags.OdeMobility = None,
     runs: flags.Runs = None,
     tau_error: flags.TauError = None,
+    outcomes: flags.Outcomes = None,
     sets: flags.Sets = None,
     population: flags.Population = None,
     seed: flags.Seed = None,
@@ -90,7 +92,7 @@ def converge(
         "tau_error": tau_error,
         "seed": seed,
     }
-    frame = Frame(source, sets, population, out, figures)
+    frame = Frame(source, sets, population, out, figures, outcomes)
     report("converge", arguments, frame, Running(workers, scheduler, resume))
 
 
@@ -136,6 +138,7 @@ def audit(
     ode_mobility: flags.OdeMobility = None,
     mesa_population: flags.MesaPopulation = None,
     runs: flags.Runs = None,
+    outcomes: flags.Outcomes = None,
     sets: flags.Sets = None,
     population: flags.Population = None,
     seed: flags.Seed = None,
@@ -152,7 +155,7 @@ def audit(
         "runs": runs,
         "seed": seed,
     }
-    frame = Frame(source, sets, population, out, figures)
+    frame = Frame(source, sets, population, out, figures, outcomes)
     report("audit", arguments, frame, Running(workers, scheduler, resume))
 
 

@@ -8,12 +8,12 @@ from zonemodel import limits
 from zonemodel.errors import InputError, choice, quoted
 from zonemodel.language.expression import Node
 from zonemodel.language.folding import fold
-from zonemodel.language.parsing import NAME, parse
+from zonemodel.language.parsing import ARROW, NAME, parse, transition_name
 from zonemodel.language.resolving import Resolver
 from zonemodel.model import NOBODY, Model, Transition
 from zonemodel.presets import PRESETS
 
-_TRANSITION = re.compile(r"(?P<source>[^:]*?)(?:->|\N{RIGHTWARDS ARROW})(?P<target>[^:]*):(?P<rate>.*)", re.DOTALL)
+_TRANSITION = re.compile(rf"(?P<source>[^:]*?){ARROW}(?P<target>[^:]*):(?P<rate>.*)", re.DOTALL)
 
 
 def build_model(written: str | Mapping[str, Any], parameters: Collection[str]) -> Model:
@@ -109,7 +109,7 @@ def _transition(
     if source == target:
         raise InputError("its source and target are the same, so it changes nothing. Correct or remove it.")
 
-    label = f"{source_name} -> {target_name}".strip()
+    label = transition_name(source_name, target_name)
     repeats = sum(step.source == source and step.target == target for step in earlier)
     if repeats:
         label += f" ({repeats + 1})"  # results are indexed by label

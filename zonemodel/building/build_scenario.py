@@ -10,6 +10,7 @@ from zonemodel.building.build_durations import build_durations
 from zonemodel.building.build_initial import build_initial
 from zonemodel.building.build_mobility import build_mobility
 from zonemodel.building.build_model import build_model
+from zonemodel.building.build_outcomes import build_outcomes
 from zonemodel.building.build_parameters import build_parameters
 from zonemodel.building.build_zones import build_zones
 from zonemodel.building.graphs import plain_geography
@@ -19,7 +20,7 @@ from zonemodel.changes import MOBILITY
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.keys import validate
 from zonemodel.model import Model
-from zonemodel.scenario_parts import ScenarioParts, used_parameters
+from zonemodel.scenario_parts import ScenarioParts, parameters_of_outcomes, used_parameters
 
 
 def build_parts(written: Mapping[str, Any], folder: Path) -> ScenarioParts:
@@ -36,6 +37,8 @@ def build_parts(written: Mapping[str, Any], folder: Path) -> ScenarioParts:
     mobility = build_mobility(table.mobility, zones, model.compartments, parameters, sources)
     dispersion = _dispersion(table.infectiousness, model)
     used = used_parameters(model, mobility)
+    outcomes = build_outcomes(table.outcomes, model, parameters, table.changes, table.resized)
+    unused = _notice_unused(parameters, [*used, *parameters_of_outcomes(outcomes)])
 
     return ScenarioParts(
         title=table.title,
@@ -53,8 +56,9 @@ def build_parts(written: Mapping[str, Any], folder: Path) -> ScenarioParts:
         durations=build_durations(table.durations, model, "durations"),
         dispersion=dispersion,
         alternatives=build_alternatives(table.audit, model),
+        outcomes=outcomes,
         resized=table.resized,
-        notices=(*sources.notices(), *_notice_unused(parameters, used), *_notice_vectors(model)),
+        notices=(*sources.notices(), *unused, *_notice_vectors(model)),
     )
 
 

@@ -134,4 +134,5 @@ class ScenarioTable(Keys):
     durations: dict[str, DurationTable] = {}
     infectiousness: InfectiousnessTable | None = None
     audit: AuditTable | None = None
+    outcomes: dict[str, str] = {}
     resized: Positive = 1.0

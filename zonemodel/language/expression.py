@@ -120,6 +120,21 @@ def _degree_of_operation(node: Node, degrees: list[float]) -> float | None:
     return None if any(degrees) else 0.0
 
 
+def is_linear(node: Node) -> bool:
+    """Whether the expression is a sum of counts, each times something that holds no count."""
+    if not node.args:
+        return is_count(node)
+    if node.op in ("add", "neg"):
+        return all(is_linear(arg) for arg in node.args)
+    with_counts = [arg for arg in node.args if arg.compartments()]
+    if node.op == "mul":
+        return len(with_counts) == 1 and is_linear(with_counts[0])
+    if node.op == "div":
+        numerator, denominator = node.args
+        return is_linear(numerator) and not denominator.compartments()
+    return False
+
+
 def vanishes(node: Node, empty: Collection[int]) -> bool:
     """Whether the expression is sure to be 0 while these compartments are empty."""
     if is_count(node):

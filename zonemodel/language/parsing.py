@@ -16,20 +16,26 @@ from zonemodel.language.folding import FUNCTIONS, fold
 NAME = re.compile(r"[^\W\d]\w*")  # a letter of any alphabet or _, then digits too
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"(?P<number>{_NUMBER})|(?P<name>{NAME.pattern})|\S")
+ARROW = r"(?:->|\N{RIGHTWARDS ARROW})"
+_TRANSITION = rf"(?P<transition>(?:(?P<source>{NAME.pattern})\s*)?{ARROW}\s*(?P<target>{NAME.pattern})?)"
+_TOKEN_OR_TRANSITION = re.compile(f"{_TRANSITION}|{_TOKEN.pattern}")
 _PUNCTUATION = "+-*/(),"
 _OPERATORS = {ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
 _OF_SEVERAL_ARGUMENTS = ("min", "max")
 _MOST_ARGUMENTS = 20  # each one nests the tree a level deeper
-_ALLOWED = "A rate may use numbers, names, + - * / ^ ( ) and " + ", ".join(FUNCTIONS) + "."
+_ALLOWED = "An expression may use numbers, names, + - * / ^ ( ) and " + ", ".join(FUNCTIONS) + "."
 
 Leaves = Mapping[str, Node]  # the number or name that each placeholder stands for
 
 
-def parse(text: str) -> Node:
-    """The tree of one expression, with its constants worked out and its names not yet resolved."""
+def parse(text: str, with_transitions: bool = False) -> Node:
+    """The tree of one expression, with its constants worked out and its names not yet resolved.
+
+    Where transitions are allowed, `S -> E` is one name, so it binds more tightly than any operator.
+    """
     if len(text) > limits.EXPRESSION_LENGTH:
         raise InputError(f"the expression is longer than {limits.EXPRESSION_LENGTH:,} characters. Use `define`.")
-    python, leaves = _with_placeholders(text)
+    python, leaves = _with_placeholders(text, _TOKEN_OR_TRANSITION if with_transitions else _TOKEN)
     try:
         syntax = ast.parse(python, mode="eval").body
     except (SyntaxError, RecursionError, MemoryError):  # the last two are how Python's parser refuses deep nesting
@@ -39,13 +45,18 @@ def parse(text: str) -> Node:
     return fold(_convert(syntax, leaves, depth=0))
 
 
-def _with_placeholders(text: str) -> tuple[str, Leaves]:
+def transition_name(source: str, target: str) -> str:
+    """The name of the transitions between two compartments. A birth has a blank source, and a death a blank target."""
+    return f"{source} -> {target}".strip()
+
+
+def _with_placeholders(text: str, token_pattern: re.Pattern[str]) -> tuple[str, Leaves]:
     """The expression as Python source with a placeholder for each leaf, and those leaves."""
     text = text.replace("**", "^")  # so that every operator is one character
     text = text.replace("\N{MINUS SIGN}", "-")  # as pasted from a paper
     leaves: dict[str, Node] = {}
     tokens = []
-    for match in _TOKEN.finditer(text):
+    for match in token_pattern.finditer(text):
         token = match.group()
         placeholder = f"v{len(leaves)}"
         if match.lastgroup == "number":
@@ -53,6 +64,9 @@ def _with_placeholders(text: str) -> tuple[str, Leaves]:
             tokens.append(placeholder)
         elif match.lastgroup == "name":
             leaves[placeholder] = Node("name", value=token)
+            tokens.append(placeholder)
+        elif match.lastgroup == "transition":
+            leaves[placeholder] = Node("name", value=transition_name(match["source"] or "", match["target"] or ""))
             tokens.append(placeholder)
         elif token == "^":
             tokens.append("**")

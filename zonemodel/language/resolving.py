@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from zonemodel import limits
-from zonemodel.errors import InputError, nearest, quoted
+from zonemodel.errors import InputError, choice, nearest, quoted
 from zonemodel.language.expression import Node, number, total
-from zonemodel.language.parsing import parse
+from zonemodel.language.parsing import NAME, parse
 
 # A rate may nest as deeply as any expression, and its definitions may add as much again.
 _DEEPEST = 2 * limits.EXPRESSION_DEPTH
@@ -15,17 +15,26 @@ _DEEPEST = 2 * limits.EXPRESSION_DEPTH
 class Resolver:
     """Resolves the names in the rates of one model. The user's own names come before N, t and pi.
 
+    An outcome may also name `transitions`. They become counts, numbered after the compartments.
+
     Attributes
     ----------
     used_parameters
         The parameters met so far. A "parameter" leaf holds an index into this list.
     """
 
-    def __init__(self, compartments: Sequence[str], define: Mapping[str, str], parameters: Collection[str]) -> None:
+    def __init__(
+        self,
+        compartments: Sequence[str],
+        define: Mapping[str, str],
+        parameters: Collection[str],
+        transitions: Sequence[str] = (),
+    ) -> None:
         self.used_parameters: list[str] = []
         self._compartments = compartments
         self._define = define
         self._parameters = parameters
+        self._transitions = transitions
         self._nodes_below_root = 0
 
     def resolve(self, tree: Node) -> Node:
@@ -50,6 +59,8 @@ class Resolver:
             return self._definition(name, inside, depth)
         if name in self._parameters:
             return self._parameter(name)
+        if not NAME.fullmatch(name):
+            return self._transition(name)
         return self._built_in(name)
 
     def _definition(self, name: str, inside: tuple[str, ...], depth: int) -> Node:
@@ -65,6 +76,10 @@ class Resolver:
         if name not in self.used_parameters:
             self.used_parameters.append(name)
         return Node("parameter", value=self.used_parameters.index(name))
+
+    def _transition(self, name: str) -> Node:
+        position = self._transitions.index(choice(name, self._transitions, "transition"))
+        return Node("count", value=len(self._compartments) + position)
 
     def _built_in(self, name: str) -> Node:
         if name == "N":

@@ -19,6 +19,9 @@ def evolve(scenario: ScenarioT, **fields: object) -> ScenarioT:
     # dataclasses.replace would call Scenario(...), which takes written tables and not fields.
     result = copy.copy(scenario)
     vars(result).update(fields)
+    # An outcome holds the values of its parameters, which must follow the scenario's.
+    outcomes = tuple(outcome.in_scenario(result.parameters, result.resized) for outcome in result.outcomes)
+    vars(result).update(outcomes=outcomes)
     check_runnable(result)
     return result
 
@@ -30,10 +33,12 @@ def with_population(scenario: ScenarioT, population: int) -> ScenarioT:
     if scenario.population == 0:
         raise InputError("a scenario that starts with nobody cannot be resized. Give its zones a population.")
     initial = resize_counts(scenario.initial, scenario.model.infected, int(population))
+    factor = population / scenario.population
     return evolve(
         scenario,
         zones=replace(scenario.zones, population=initial.sum(axis=1)),
         initial=initial,
+        outcomes=tuple(outcome.among_more_people(factor) for outcome in scenario.outcomes),
         resized=scenario.resized * population / scenario.population,
     )
 

@@ -56,6 +56,8 @@ class Scenario(ScenarioParts):
         What `audit` relaxes each assumption to.
     title : str, optional
         For reports.
+    outcomes : mapping of str to str, optional
+        What is judged beside the usual outcomes, by name: `{"beds": "peak(H + U)", "cases": "total(S -> E)"}`.
 
     Attributes
     ----------
@@ -89,6 +91,8 @@ class Scenario(ScenarioParts):
         If set, each infected person draws a gamma-distributed infectiousness of mean 1 and variance 1 / dispersion.
     alternatives : Alternatives
         The `audit` table.
+    outcomes : tuple of NamedOutcome
+        In the order written, each with its `name` and `text`.
     resized : float
         The factor by which `resize` has multiplied the population; 1 for the scenario as written.
     notices : tuple of str
@@ -131,6 +135,7 @@ class Scenario(ScenarioParts):
         infectiousness: Mapping[str, Any] | None = None,
         audit: Mapping[str, Any] | None = None,
         title: str | None = None,
+        outcomes: Mapping[str, str] | None = None,
     ) -> None:
         tables = {
             "model": model,
@@ -144,6 +149,7 @@ class Scenario(ScenarioParts):
             "infectiousness": infectiousness,
             "audit": audit,
             "title": title,
+            "outcomes": outcomes,
         }
         written = {key: table for key, table in tables.items() if table is not None}
         self._build(written, folder=Path())
@@ -159,7 +165,7 @@ class Scenario(ScenarioParts):
         """The same epidemic among another number of people.
 
         Every count and flow is multiplied by one factor, and the rates are rescaled so that the ODE stays the same, up
-        to whole counts. At least one first case remains.
+        to whole counts. At least one first case remains. The level of a `days_above` outcome grows with the counts.
 
         Parameters
         ----------
@@ -209,7 +215,7 @@ class Scenario(ScenarioParts):
 
         # Building it anew from its written form gives the new values every check that a file gets.
         written = scenario.to_dict()
-        override(written, others, self.mobility)
+        override(written, others, scenario.mobility)
         result = from_dict(written)
         refuse_unused(others, result)
         return evolve(result, notices=self.notices + side_effects(others, self))

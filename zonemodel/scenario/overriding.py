@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from zonemodel.building.build_outcomes import check_outcome_name
 from zonemodel.building.schema import ScenarioTable
 from zonemodel.errors import InputError, nearest, quoted
 from zonemodel.mobility import Mobility
-from zonemodel.scenario_parts import ScenarioParts, used_parameters
+from zonemodel.scenario_parts import ScenarioParts, parameters_of_outcomes, used_parameters
 
 # A scenario keeps what its files held, and not how they were read.
 _READ_ONCE = (
@@ -30,9 +31,20 @@ def override(written: dict[str, Any], values: Mapping[str, object], mobility: Mo
         _put(written, key, value)
 
 
+def outcome_keys(outcomes: Mapping[str, str] | None) -> dict[str, str]:
+    """The values that add these outcomes to a scenario, or replace those of the same names."""
+    if outcomes is None:
+        return {}
+    if not isinstance(outcomes, Mapping):
+        raise InputError(f'outcomes is {quoted(outcomes)}. Give texts by name, as in {{"beds": "peak(H + U)"}}.')
+    for name in outcomes:
+        check_outcome_name(name)
+    return {f"outcomes.{name}": text for name, text in outcomes.items()}
+
+
 def refuse_unused(keys: Collection[str], result: ScenarioParts) -> None:
     """Refuse a parameter that was set but has no effect on `result`, since it is most likely misspelt."""
-    used = used_parameters(result.model, result.mobility)
+    used = [*used_parameters(result.model, result.mobility), *parameters_of_outcomes(result.outcomes)]
     for key in keys:
         path = _path(key)
         if path[0] == "parameters" and path[-1] not in [*used, "parameters"]:  # the last is the table as a whole

@@ -37,6 +37,7 @@ def written_form(scenario: ScenarioParts) -> dict[str, Any]:
         "mobility": _mobility(scenario.mobility, scenario.zones),
         "infectiousness": _infectiousness(scenario.dispersion),
         "audit": _audit(scenario.alternatives),
+        "outcomes": {outcome.name: outcome.text for outcome in scenario.outcomes},
     }
     return {key: value for key, value in written.items() if value}
 
