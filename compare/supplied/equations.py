@@ -1,159 +1,160 @@
-"""Whether a user's right-hand side is the scenario's mean field and, if not, where and why."""
+"""Whether a user's right-hand side is the scenario's mean field and, if not, when, where and why."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from compare.supplied.functions import LAYOUT, RightHandSide, call
-from compare.words import figure
-from deterministic.solving.meanfield import MeanField
+from compare.supplied.departures import DAY_DECIMALS, MOST_LISTED, Departures, Stretch, find_departures
+from compare.supplied.functions import LAYOUT, RightHandSide, as_people, call, solve_at
+from compare.supplied.probes import Probe, Probes, Slopes, probe_days
+from compare.supplied.slips import BY_ZONE, day_text, in_place_of, recognise_slip
+from compare.words import series
+from zonemodel.compiling.timeline import output_times
 from zonemodel.errors import InputError, quoted
-from zonemodel.kinds import KINDS
-from zonemodel.mobility import Mobility
-from zonemodel.scenario import Scenario, evolve, flows
+from zonemodel.scenario import Scenario, evolve
 
-_SAMPLES = 12
-_EQUAL = 1e-6  # of a compartment's turnover: far above rounding, and far below any slip
-_BY_ZONE = [kind.name for kind in KINDS.values() if not kind.commutes]  # the kinds that a function by zone can have
+_FIRST_LOOKS = 12  # days on which the layout, and the nearest kind of mobility, are decided before solving
+_MOST_COMPARTMENTS_NAMED = 4
 
 
 @dataclass(frozen=True)
 class EquationCheck:
-    """`differences` has a row for each compartment and zone where the function is not the scenario's mean field."""
+    """How a function compares with the scenario's mean field.
+
+    Attributes
+    ----------
+    differences
+        A row for each compartment and zone that differs: the `given` slope and the `scenario`'s where they are furthest
+        apart, the gap there as a `share_of_turnover`, and the `first_day` and `last_day` on which it differs.
+    finding
+        One sentence: when and where they differ and by what slip, or else what was checked.
+    on_solution
+        Whether they differ along the function's own solution. If not, that solution solves the mean field too.
+    people
+        That solution, as `solve_function` gives it.
+    """
 
     differences: pd.DataFrame
     finding: str
-
-
-@dataclass(frozen=True)
-class _Probe:
-    """A day, and counts by compartment and zone, at which both right-hand sides are evaluated."""
-
-    day: float
-    state: np.ndarray
-
-
-@dataclass(frozen=True)
-class _Slopes:
-    """A mean field's slopes by probe, compartment and zone, and the sum of all flows in and out there."""
-
-    own: np.ndarray
-    turnover: np.ndarray
-
-    def gaps(self, given: np.ndarray) -> np.ndarray:
-        """Relative to the turnover, as a slope itself can be near 0 by cancellation."""
-        return np.nan_to_num(np.abs(given - self.own) / (self.turnover + 1e-9), nan=np.inf)
-
-    def match(self, given: np.ndarray) -> bool:
-        return bool(self.gaps(given).max() < _EQUAL)
+    on_solution: bool
+    people: np.ndarray = field(repr=False)
 
 
 def check_equations(function: RightHandSide, scenario: Scenario) -> EquationCheck:
-    """At random states. A function by zone has no commuter groups, so it is held to the nearest other kind."""
-    scenario = evolve(scenario, durations={})
-    has_commuters = scenario.mobility.travel.commutes and len(scenario.mobility) > 0
-    kinds = _BY_ZONE if has_commuters else [scenario.mobility.kind]
-    probes = _random_probes(scenario)
-    given = np.array([call(function, probe.day, probe.state.ravel()).reshape(probe.state.shape) for probe in probes])
-    readings = {kind: _slopes(evolve(scenario, mobility=scenario.mobility.as_kind(kind)), probes) for kind in kinds}
-    nearest = min(readings, key=lambda kind: readings[kind].gaps(given).mean())
-    table = _differences(scenario, given, readings[nearest])
+    """Densely in time, along the function's own solution and at random states.
 
-    against = "the scenario's mean field"
-    if has_commuters:
-        against = f"the mean field of these flows under {nearest}, not that of commuters,"
-    if table.empty:
-        return EquationCheck(table, f"The given equations equal {against} at {_SAMPLES} random states.")
+    A function by zone has no commuter groups, so it is held to the nearest other kind of mobility.
+    """
+    plain = evolve(scenario, durations={}, dispersion=None, time_step=None)
+    kinds = BY_ZONE if _has_commuters(plain) else [plain.mobility.kind]
+    readings = [Slopes(evolve(plain, mobility=plain.mobility.as_kind(kind))) for kind in kinds]
+    days = probe_days(plain)
+    first_looks = _first_looks(function, plain, days)
+    _refuse_other_layout(function, first_looks, readings)
+    nearest = min(readings, key=lambda reading: np.mean([reading.gaps(probe) for probe in first_looks]))
 
-    _refuse_other_layout(function, probes, list(readings.values()))
-    worst = table.iloc[0]
-    finding = (
-        f"The given equations differ from {against} in {len(table):,} of {scenario.initial.size:,} places, most for "
-        f"{worst.compartment} in zone {quoted(worst.zone)} ({figure(worst.given)} against "
-        f"{figure(worst.scenario)} a day)."
-    )
-    for slip, misread in _misread_scenarios(scenario, kinds):
-        if _slopes(misread, probes).match(given):
-            return EquationCheck(table, f"{finding} They match once {slip}.")
-    return EquationCheck(table, finding)
+    outputs = output_times(plain)
+    solved_days = np.union1d(days, outputs)
+    solution = solve_at(function, plain, solved_days)
+    probes = Probes(function, plain.model, days, solution[np.searchsorted(solved_days, days)])
+    departures = find_departures(probes, nearest)
 
-
-def _random_probes(scenario: Scenario) -> list[_Probe]:
-    """Every compartment has people, so that no term vanishes, and the totals vary, so that a fixed N shows."""
-    rng = np.random.default_rng(0)
-    zones, compartments = scenario.initial.shape
-    sizes = np.maximum(scenario.zones.population, 10)
-    probes = []
-    for _ in range(_SAMPLES):
-        day = rng.uniform(0, scenario.days)
-        shares = rng.dirichlet([2] * compartments, zones).T
-        probes.append(_Probe(day, shares * sizes * rng.uniform(0.8, 1.2, zones)))
-    return probes
+    against = _what_it_is_held_to(scenario, nearest.scenario)
+    if departures.table.empty:
+        finding = _equality(against, plain, len(days))
+    else:
+        slip = recognise_slip(nearest.scenario, kinds, probes, departures)
+        finding = _difference(against, plain, departures, slip)
+    people = as_people(solution[np.searchsorted(solved_days, outputs)])
+    return EquationCheck(departures.table, finding, departures.on_solution, people)
 
 
-def _slopes(scenario: Scenario, probes: Sequence[_Probe]) -> _Slopes:
-    mean = MeanField(scenario)
-    own = []
-    turnover = []
-    for probe in probes:
-        field = mean.field(mean.epoch_at(probe.day))
-        own.append(field(probe.state, probe.day))
-        turnover.append(field.turnover(probe.state, probe.day))
-    return _Slopes(np.array(own), np.array(turnover))
+def _has_commuters(scenario: Scenario) -> bool:
+    return scenario.mobility.travel.commutes and len(scenario.mobility) > 0
 
 
-def _differences(scenario: Scenario, given: np.ndarray, slopes: _Slopes) -> pd.DataFrame:
-    """Each compartment and zone that differs, at the probe where it differs most. The worst come first."""
-    gaps = slopes.gaps(given)
-    rows = []
-    for compartment, zone in np.argwhere(gaps.max(axis=0) > _EQUAL):
-        cell = (gaps[:, compartment, zone].argmax(), compartment, zone)
-        names = (scenario.model.compartments[compartment], scenario.zones.names[zone])
-        rows.append((*names, given[cell], slopes.own[cell], gaps[cell]))
-    table = pd.DataFrame(rows, columns=["compartment", "zone", "given", "scenario", "share_of_turnover"])
-    return table.sort_values("share_of_turnover", ascending=False, ignore_index=True)
+def _first_looks(function: RightHandSide, scenario: Scenario, days: np.ndarray) -> list[Probe]:
+    """Probes at random states of the starting population, on a few days spread over the run."""
+    chosen = days[np.linspace(0, len(days) - 1, _FIRST_LOOKS).astype(int)]
+    at_start = np.broadcast_to(scenario.initial.T.astype(float), (len(chosen), *scenario.initial.T.shape))
+    probes = Probes(function, scenario.model, chosen, at_start)
+    return [probes.random(index) for index in range(len(chosen))]
 
 
-def _refuse_other_layout(function: RightHandSide, probes: Sequence[_Probe], readings: Sequence[_Slopes]) -> None:
+def _refuse_other_layout(function: RightHandSide, probes: Sequence[Probe], readings: Sequence[Slopes]) -> None:
     """A right function that takes y zone by zone must not be called wrong."""
-    slopes = []
+    if _any_matches(readings, probes):
+        return
+    reordered = []
     for probe in probes:
         by_zone = probe.state.T
-        slopes.append(call(function, probe.day, by_zone.ravel()).reshape(by_zone.shape).T)
-    if any(reading.match(np.array(slopes)) for reading in readings):
+        given = call(function, probe.day, by_zone.ravel()).reshape(by_zone.shape).T
+        reordered.append(Probe(probe.day, probe.state, given))
+    if _any_matches(readings, reordered):
         raise InputError(f"ode(t, y) fits the scenario if y is taken zone by zone. Reorder it: {LAYOUT}")
 
 
-def _misread_scenarios(scenario: Scenario, kinds: Sequence[str]) -> Iterator[tuple[str, Scenario]]:
-    """The scenario as someone might have misread it, after the slip in words."""
-    if not len(scenario.mobility):
-        return
-    changes_everywhere = tuple(change for change in scenario.changes if change.edges.all())
-    for slip, mobility in _misread_mobilities(scenario, kinds):
-        try:
-            yield slip, evolve(scenario, mobility=mobility, changes=changes_everywhere)
-        except InputError:  # more travel than there are people, or time
-            continue
+def _any_matches(readings: Sequence[Slopes], probes: Sequence[Probe]) -> bool:
+    return any(all(reading.match(probe) for probe in probes) for reading in readings)
 
 
-def _misread_mobilities(scenario: Scenario, kinds: Sequence[str]) -> Iterator[tuple[str, Mobility]]:
-    mobility = scenario.mobility
-    plain = replace(mobility, weight=mobility.weights(scenario.parameters), leaving=None)
-    for kind in _BY_ZONE:
-        if kind not in kinds:
-            yield f"the mobility is read as {kind}", plain.as_kind(kind)
+def _what_it_is_held_to(scenario: Scenario, nearest: Scenario) -> str:
+    words = "the scenario's mean field"
+    if _has_commuters(scenario):
+        words = f"the mean field of these flows under {nearest.mobility.kind} (not that of commuters)"
+    if scenario.durations:
+        words += " with exponential stays"
+    return words
 
-    # Either the rates were transposed, or the flows were before they were divided by the population.
-    residents_of_destination = np.maximum(scenario.zones.population[mobility.destination], 1)
-    from_transposed_flows = flows(scenario) / residents_of_destination * mobility.per_traveller()
-    shape = (len(scenario.zones), len(scenario.zones))
-    for weight in (plain.weight, from_transposed_flows):
-        matrix = sparse.csr_array((weight, (mobility.destination, mobility.origin)), shape=shape).tocoo()
-        transposed = replace(plain, origin=matrix.row, destination=matrix.col, weight=matrix.data)
-        for kind in kinds:
-            yield "the mobility matrix is transposed; its rows must be origins", transposed.as_kind(kind)
 
-    yield "mobility.factor is left out", replace(plain.as_kind(kinds[0]), factor={})
+def _equality(against: str, scenario: Scenario, count: int) -> str:
+    when = f"at {count:,} times from day 0 to day {day_text(scenario.days)}"
+    if scenario.changes:
+        when += ", on both sides of every change"
+    return f"The given equations equal {against} {when}, along their own solution and at random states."
+
+
+def _difference(against: str, scenario: Scenario, departures: Departures, slip: str | None) -> str:
+    sentence = f"The given equations differ from {against} {_when(departures.stretches, scenario.days)}"
+    if not departures.on_solution:
+        sentence += ", though only at states that their own solution does not reach"
+    sentence += f", {_where(departures.table, scenario)}"
+    if slip:
+        return f"{sentence}; they match once {slip}."
+    return f"{sentence}."
+
+
+def _when(stretches: Sequence[Stretch], last_day: float) -> str:
+    whole = Stretch(stretches[0].first_day, stretches[-1].last_day)
+    if len(stretches) > MOST_LISTED:
+        return f"on and off {_from_to(whole)}"
+    if list(stretches) == [Stretch(0.0, round(last_day, DAY_DECIMALS))]:
+        return "throughout"
+    return series(_from_to(stretch) for stretch in stretches)
+
+
+def _from_to(stretch: Stretch) -> str:
+    if stretch.first_day == stretch.last_day:
+        return f"on day {day_text(stretch.first_day)}"
+    return f"from day {day_text(stretch.first_day)} to day {day_text(stretch.last_day)}"
+
+
+def _where(table: pd.DataFrame, scenario: Scenario) -> str:
+    """The compartments and zones, and the slopes that are furthest apart."""
+    differing = set(table["compartment"])
+    names = [name for name in scenario.model.compartments if name in differing]
+    where = f"for {series(names)}"
+    if len(names) > _MOST_COMPARTMENTS_NAMED:
+        where = f"for {len(names)} compartments"
+
+    worst = table.iloc[0]
+    slope = f"d{worst.compartment}/dt"
+    zones = table["zone"].nunique()
+    if zones > 1:
+        where += f" in {zones:,} of {len(scenario.zones):,} zones"
+        slope += f" in {quoted(worst.zone)}"
+    elif len(scenario.zones) > 1:
+        where += f" in zone {quoted(worst.zone)}"
+    return f"{where} (at worst, {slope} is {in_place_of(worst.given, worst.scenario)} a day)"
