@@ -64,13 +64,27 @@ class LiveModel(EpidemicModel):
         plan = Plan(self.shown)
         plan.stop_when_extinct = False  # people go on commuting on the screen after the infection has gone
         super().__init__(plan, rng)
+        self._set_out()
         self.datacollector = mesa.DataCollector({"day": "day", "infected": LiveModel.prevalence})
         self.datacollector.collect(self)
 
     def step(self) -> None:
         """Run to the next commute, change or output time, and add a point to the curve."""
         super().step()
+        self._set_out()
         self.datacollector.collect(self)
+
+    def _set_out(self) -> None:
+        """Make now the journey with which the next step would begin, so that 08:00 shows commuters at work."""
+        if not self.running:
+            return
+        segment = self.plan.segments[self._next_segment]
+        if not segment.turn:
+            return
+        if segment.epoch != self._epoch:
+            self._begin_epoch(segment.epoch)  # a change may decide who leaves home
+        self.movement.turn(segment.away)
+        self.plan.segments[self._next_segment] = segment._replace(turn=False)  # the plan is this model's alone
 
     def people_present(self) -> np.ndarray:
         """By zone: everyone who is there now."""

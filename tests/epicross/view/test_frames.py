@@ -24,7 +24,16 @@ def test_the_title_tells_the_time_and_where_the_commuters_are(model):
     for _ in range(3):
         titles.append(drawn(draw_zones, model).get_title())
         model.step()
-    assert titles == ["day 0, 00:00", "day 0, 08:00", "day 0, 17:00: commuters at work"]
+    assert titles == ["day 0, 00:00", "day 0, 08:00: commuters at work", "day 0, 17:00"]
+
+
+def test_the_zones_hold_the_people_that_the_title_says(model):
+    residents = model.people_present().tolist()
+    at_home = []
+    for _ in range(3):
+        model.step()
+        at_home.append(model.people_present().tolist() == residents)
+    assert at_home == [False, True, True]  # 08:00, 17:00 and midnight
 
 
 def test_the_curve_follows_the_agents_beside_the_ode(model):
