@@ -82,6 +82,15 @@ class NamedOutcome:
         return is_linear(self.tree)
 
     @property
+    def is_at_written_size(self) -> bool:
+        """Whether X is computed from counts brought back to the size before resizing.
+
+        It is where X has no power of the size to scale by. The 500 of max(H - 500, 0) is then meant for the size as
+        written, as a number in a rate is.
+        """
+        return self.resized != 1 and degree(self.tree, is_count) is None
+
+    @property
     def varying_parameters(self) -> tuple[str, ...]:
         """The parameters of X that differ between zones."""
         return tuple(name for name, by_zone in zip(self.parameters, self.values, strict=True) if len(by_zone) > 1)
@@ -119,8 +128,7 @@ class NamedOutcome:
         zones = shape[-1]
         if any(len(by_zone) not in (1, zones) for by_zone in self.values):
             return np.full(shape, np.nan)
-        if degree(self.tree, is_count) is None:
-            # The 500 of max(H - 500, 0) is meant for the size as written, as a number in a rate is.
+        if self.is_at_written_size:
             counts = {leaf: each / self.resized for leaf, each in counts.items()}
         evaluate = codegen.function("x, own, p", [codegen.source(self.tree)], codegen.ARRAYS)
         with np.errstate(all="ignore"):

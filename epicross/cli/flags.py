@@ -126,7 +126,9 @@ def scenario_from(
     # is the level of an outcome. Outcomes are applied before it too, as one may be all that uses a parameter.
     after = {key: value for key, value in values.items() if key.partition(".")[0] in ("initial", "outcomes")}
     before = {key: value for key, value in values.items() if key.partition(".")[0] != "initial"}
-    resized = _with_values(scenario, before, named).resize(size)
+    unresized = _with_values(scenario, before, named)
+    resized = unresized.resize(size)
+    _announce_new_notices(unresized, resized)
     return _with_values(resized, after, named)
 
 
@@ -145,7 +147,11 @@ def _with_values(scenario: "Scenario", values: dict[str, object], outcomes: dict
     except InputError as error:
         given = [flag for flag, keys in (("--set", values), ("--outcome", outcomes)) if keys]
         raise InputError(f"{' or '.join(given)}: {error}") from None
-    already_shown = len(scenario.notices)
-    for notice in changed.notices[already_shown:]:
-        warnings.warn(notice, Notice, stacklevel=3)
+    _announce_new_notices(scenario, changed)
     return changed
+
+
+def _announce_new_notices(before: "Scenario", after: "Scenario") -> None:
+    for notice in after.notices:
+        if notice not in before.notices:
+            warnings.warn(notice, Notice, stacklevel=3)

@@ -9,7 +9,7 @@ from zonemodel import limits
 from zonemodel.building.schema import ChangeTable
 from zonemodel.errors import InputError, choice, listing, quoted
 from zonemodel.language.folding import fold
-from zonemodel.language.parsing import NAME, parse, transition_name
+from zonemodel.language.parsing import ARROW, NAME, parse, transition_name
 from zonemodel.language.resolving import Resolver
 from zonemodel.model import NOBODY, Model
 from zonemodel.outcomes import DAYS_ABOVE, FUNCTIONS, Count, NamedOutcome
@@ -17,6 +17,7 @@ from zonemodel.outcomes import DAYS_ABOVE, FUNCTIONS, Count, NamedOutcome
 _OUTCOME_NAME = re.compile(r"\w+([ -]\w+)*")  # it heads columns and figures, and follows "outcomes." in a dotted key
 _CALL = re.compile(rf"(?P<function>{NAME.pattern})\s*\((?P<inside>.*)\)", re.DOTALL)
 _INNER_FUNCTION = re.compile(rf"\b({'|'.join(FUNCTIONS)})\s*\(")
+_NUMBERED_TRANSITION = re.compile(rf"{ARROW}\s*\w*\s*\(\d+\)")  # as results label a second one: S -> I (2)
 _FORMS = "peak(X), peak_day(X), final(X), mean(X), total(X) or days_above(X, 500)"
 _ONE_FUNCTION = f"write it as one of {_FORMS}, with all arithmetic inside X."
 
@@ -82,6 +83,10 @@ def _function_and_arguments(text: str) -> tuple[str, list[str]]:
         raise InputError(_ONE_FUNCTION)
     if "[" in call["inside"]:
         raise InputError("[...] names a stratum, and the scenario has no strata. Name the whole compartment.")
+    if _NUMBERED_TRANSITION.search(call["inside"]):
+        raise InputError(
+            "transitions with the same ends are added up, and cannot be named one by one. Drop the number."
+        )
     return function, _split_at_outer_commas(call["inside"])
 
 

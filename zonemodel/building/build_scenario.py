@@ -1,6 +1,6 @@
 """Every part of a scenario, from its written form."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,9 @@ from zonemodel.building.sources import Sources
 from zonemodel.changes import MOBILITY
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.keys import validate
+from zonemodel.mobility import Mobility
 from zonemodel.model import Model
+from zonemodel.outcomes import NamedOutcome
 from zonemodel.scenario_parts import ScenarioParts, parameters_of_outcomes, used_parameters
 
 
@@ -38,7 +40,7 @@ def build_parts(written: Mapping[str, Any], folder: Path) -> ScenarioParts:
     dispersion = _dispersion(table.infectiousness, model)
     used = used_parameters(model, mobility)
     outcomes = build_outcomes(table.outcomes, model, parameters, table.changes, table.resized)
-    unused = _notice_unused(parameters, [*used, *parameters_of_outcomes(outcomes)])
+    unused = notice_unused(parameters, model, mobility, outcomes)
 
     return ScenarioParts(
         title=table.title,
@@ -84,7 +86,11 @@ def _dispersion(table: InfectiousnessTable | None, model: Model) -> float | None
     return table.dispersion
 
 
-def _notice_unused(parameters: Collection[str], used: Collection[str]) -> list[str]:
+def notice_unused(
+    parameters: Collection[str], model: Model, mobility: Mobility, outcomes: Sequence[NamedOutcome]
+) -> list[str]:
+    """A notice of the parameters that nothing reads, if there are any."""
+    used = [*used_parameters(model, mobility), *parameters_of_outcomes(outcomes)]
     unused = [name for name in parameters if name not in used]
     if not unused:
         return []

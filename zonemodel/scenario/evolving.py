@@ -34,13 +34,29 @@ def with_population(scenario: ScenarioT, population: int) -> ScenarioT:
         raise InputError("a scenario that starts with nobody cannot be resized. Give its zones a population.")
     initial = resize_counts(scenario.initial, scenario.model.infected, int(population))
     factor = population / scenario.population
-    return evolve(
+    resized = evolve(
         scenario,
         zones=replace(scenario.zones, population=initial.sum(axis=1)),
         initial=initial,
         outcomes=tuple(outcome.among_more_people(factor) for outcome in scenario.outcomes),
         resized=scenario.resized * population / scenario.population,
     )
+    return with_notices_of_size(resized)
+
+
+def with_notices_of_size(scenario: ScenarioT) -> ScenarioT:
+    """A copy with a notice for each outcome that is computed at the size before resizing."""
+    notices = list(scenario.notices)
+    for outcome in scenario.outcomes:
+        notice = (
+            f"The outcome {quoted(outcome.name)} does not scale with the population, so it and the numbers in it are "
+            f"meant for the {scenario.population / scenario.resized:,.0f} people before resizing."
+        )
+        if outcome.is_at_written_size and notice not in notices:
+            notices.append(notice)
+    if len(notices) == len(scenario.notices):
+        return scenario
+    return evolve(scenario, notices=tuple(notices))
 
 
 def with_mobility_kind(scenario: ScenarioT, kind: str) -> ScenarioT:

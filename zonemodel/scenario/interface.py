@@ -10,8 +10,8 @@ from zonemodel.building.build_scenario import build_parts
 from zonemodel.compiling.runnable import check_runnable
 from zonemodel.errors import Notice
 from zonemodel.scenario.describing import describe, describe_in_html
-from zonemodel.scenario.evolving import evolve, with_mobility_kind, with_population
-from zonemodel.scenario.overriding import override, refuse_unused, side_effects
+from zonemodel.scenario.evolving import evolve, with_mobility_kind, with_notices_of_size, with_population
+from zonemodel.scenario.overriding import notices_after, override, refuse_unused
 from zonemodel.scenario.written_form import written_form
 from zonemodel.scenario.zone_graph import zone_graph
 from zonemodel.scenario_parts import ScenarioParts
@@ -218,7 +218,8 @@ class Scenario(ScenarioParts):
         override(written, others, scenario.mobility)
         result = from_dict(written)
         refuse_unused(others, result)
-        return evolve(result, notices=self.notices + side_effects(others, self))
+        result = evolve(result, notices=notices_after(others, self, result))
+        return with_notices_of_size(result)
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario as plain data.

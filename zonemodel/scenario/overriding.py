@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from zonemodel.building.build_outcomes import check_outcome_name
+from zonemodel.building.build_scenario import notice_unused
 from zonemodel.building.schema import ScenarioTable
 from zonemodel.errors import InputError, nearest, quoted
 from zonemodel.mobility import Mobility
@@ -51,17 +52,26 @@ def refuse_unused(keys: Collection[str], result: ScenarioParts) -> None:
             raise InputError(f"cannot set {quoted(key)}: the model does not use it. {nearest(key, [*used, 'days'])}")
 
 
-def side_effects(keys: Collection[str], original: ScenarioParts) -> tuple[str, ...]:
-    """Notices of what else changes when these keys are set."""
+def notices_after(keys: Collection[str], original: ScenarioParts, result: ScenarioParts) -> tuple[str, ...]:
+    """The original's notices, as far as they still hold, and those of what else changes when these keys are set."""
+    notices = list(original.notices)
+    for outdated in _notice_unused(original):
+        if outdated in notices:
+            position = notices.index(outdated)
+            notices[position : position + 1] = _notice_unused(result)
     if "zones.population" in keys and len(original.mobility):
-        return ("With the new population, travel keeps its shares, so the flows change.",)
-    return ()
+        notices.append("With the new population, travel keeps its shares, so the flows change.")
+    return tuple(notices)
+
+
+def _notice_unused(scenario: ScenarioParts) -> list[str]:
+    return notice_unused(scenario.parameters, scenario.model, scenario.mobility, scenario.outcomes)
 
 
 def _is_spent(key: str, mobility: Mobility) -> bool:
     """Whether the key did its work when the scenario was built, so that a new value could not undo it."""
     if key == "mobility.hours":
-        return mobility.per_traveller() != 1  # then the hours away are a factor in the weights
+        return mobility.travel.shares_time  # then the hours away are a factor in the weights
     return key.startswith(_READ_ONCE)
 
 

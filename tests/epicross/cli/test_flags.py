@@ -30,3 +30,26 @@ def test_a_count_may_have_an_exponent():
 def test_a_count_must_be_whole(text):
     with pytest.raises(epicross.InputError, match="--population is .* whole number"):
         flags.count(text, "--population")
+
+
+def test_the_level_of_an_outcome_that_is_given_is_not_resized():
+    scenario = flags.scenario_from("three-towns", None, "1000", ["busy=days_above(I, 50)"])
+    assert scenario.outcomes[0].level == 50
+
+
+def test_a_new_parameter_can_be_set_for_an_outcome():
+    scenario = flags.scenario_from("three-towns", ["share=0.1"], "1000", ['beds="peak(share * I)"', "all=final(R)"])
+    assert [outcome.text for outcome in scenario.outcomes] == ["peak(share * I)", "final(R)"]
+
+
+@pytest.mark.parametrize(("entries", "reason"), [(["peak(I)"], "is not NAME="), (["a=peak(I)"] * 2, "twice")])
+def test_each_outcome_needs_a_name_of_its_own(entries, reason):
+    with pytest.raises(epicross.InputError, match=reason):
+        flags.scenario_from("three-towns", None, None, entries)
+
+
+@pytest.mark.parametrize("study", ["compare", "converge", "audit"])
+def test_an_unknown_transition_in_an_outcome_exits_2_with_the_nearest(study, tmp_path):
+    done = command(study, "three-towns", "--outcome", "cases=total(S -> E)", "--out", tmp_path)
+    assert done.returncode == 2
+    assert "Did you mean 'S -> I'" in done.stderr
