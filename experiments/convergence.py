@@ -17,6 +17,7 @@ def main() -> None:
             print(f"{name}, {sizes}: {study.answer}")
             for note in study.notes:
                 print(f"  {note}")
+            print("  own start", study.summary["own_start"])
             print("  relaxation", study.summary["relaxation_rate"])
             print("  predicted", study.summary["predicted"], flush=True)
 

@@ -3,40 +3,78 @@
 from abm.engines import engine_named
 from compare.judging.copies import first_cases
 from compare.studies.converge.findings import ConvergeFindings
-from compare.words import people, share, with_interval
+from compare.words import people, series, share, with_interval
 
 
 def answer(findings: ConvergeFindings) -> str:
-    return f"{_on_the_slope(findings)} {_on_the_population(findings)}"
+    if findings.floor is not None:
+        sentences = [_on_the_floor(findings), _on_the_population(findings), _on_the_own_start(findings)]
+    else:
+        sentences = [_on_the_population(findings), _on_the_own_start(findings), _on_the_slope(findings)]
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _engine(findings: ConvergeFindings) -> str:
+    return engine_named(findings.settings.engine).title
+
+
+def _cases(count: int) -> str:
+    if count == 1:
+        return "1 first case"
+    return f"{people(count)} first cases"
+
+
+def _on_the_floor(findings: ConvergeFindings) -> str:
+    assert findings.floor is not None
+    return (
+        f"The ODE is not the limit of the {_engine(findings)} runs: however many people there are, they stay "
+        f"{with_interval(findings.floor, share)} from it."
+    )
 
 
 def _on_the_slope(findings: ConvergeFindings) -> str:
-    runs = f"{engine_named(findings.settings.engine).title} runs"
-    if findings.floor is not None:
-        return (
-            f"The ODE is not the limit of the {runs}: however many people there are, they stay "
-            f"{with_interval(findings.floor, share)} from it."
-        )
     slope = with_interval(findings.fit, "{:.2f}".format)
-    return (
-        f"The distance of single {runs} from the ODE falls as the population to the power {slope}, "
-        "against -0.5 in theory."
-    )
+    subject = "The distance"
+    if first_cases(findings.scenario):
+        subject = "With first cases in proportion, the distance"
+    return f"{subject} falls as the population to the power {slope}, against -0.5 in theory."
 
 
 def _on_the_population(findings: ConvergeFindings) -> str:
-    scenario = findings.scenario
     within = share(findings.settings.tolerance)
     if findings.needed is None:
         return f"No population is enough to come within {within}."
-    enough = f"typical run comes within {within} of it from about {with_interval(findings.needed, people)} people"
-    if findings.extrapolated:
-        enough += ", by extrapolation"
-    if findings.other_start is None:
-        return f"A {enough}; the scenario has {people(scenario.population)}."
-    own_start = scenario.population / first_cases(scenario)
-    direction = "more" if own_start > findings.other_start else "fewer"
-    return (
-        f"If 1 in {findings.other_start:,.0f} starts infected, a {enough}. The scenario starts with 1 in "
-        f"{own_start:,.0f}, and may need far {direction}."
+    text = (
+        f"The infected of a typical {_engine(findings)} run come within {within} of the ODE's curve from about "
+        f"{with_interval(findings.needed, people)} people"
     )
+    if findings.first_cases_needed:
+        text += f" with {_cases(findings.first_cases_needed)}"
+    if findings.extrapolated:
+        text += ", by extrapolation"
+    if findings.scenario.population not in findings.own_start.population.to_numpy():
+        text += f"; the scenario has {people(findings.scenario.population)} people"
+    return f"{text}."
+
+
+def _on_the_own_start(findings: ConvergeFindings) -> str:
+    cases = first_cases(findings.scenario)
+    table = findings.own_start
+    if not cases or findings.needed is None:
+        return ""
+    if table.empty:
+        return f"The scenario's own start, with {_cases(cases)}, could not be measured."
+    parts: list[str] = []
+    for row in table.itertuples():
+        size = people(row.population)
+        if row.population == findings.scenario.population:
+            size = f"its own {size}"
+        if parts:
+            parts.append(f"{share(row.distance)} at {size}")
+        else:
+            parts.append(f"{share(row.distance)} off at {size} people")
+    text = f"With the scenario's {_cases(cases)}, a typical run is {series(parts)}"
+    reaches_the_need = table.population.max() >= findings.needed.value
+    if reaches_the_need and (table.low > findings.settings.tolerance).all():
+        text += ", so that population alone is not enough"
+    return f"{text}."

@@ -1,38 +1,22 @@
 """From the distances at each size to slopes, a floor and the population needed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from compare.judging.copies import first_cases, needs_individuals
-from compare.judging.reference import Reference
+from compare.judging.copies import needs_individuals
 from compare.outcomes.course import ONLY_RUN, ZONES
 from compare.stats.bootstrap import log_slope, percentile, resample
 from compare.stats.equivalence import round_figure
 from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, exactly
-from compare.studies.converge.distances import Distances
 from compare.studies.converge.findings import Predictions
-from compare.studies.converge.gauge import Gauge
+from compare.studies.converge.rungs import Rung
 from compare.studies.converge.settings import ConvergeSettings
 from compare.studies.converge.sizes import starts_alike
 from compare.studies.converge.study import Convergence
 from deterministic.analysis.noise import prevalence_variance
 from zonemodel.scenario import Scenario
-
-
-@dataclass(frozen=True, eq=False)
-class Rung:
-    """One size of the ladder of populations."""
-
-    reference: Reference
-    gauge: Gauge
-    distances: Distances
-
-    @property
-    def size(self) -> int:
-        return self.reference.scenario.population
 
 
 def estimate(scenario: Scenario, settings: ConvergeSettings, rungs: Sequence[Rung], notes: list[str]) -> Convergence:
@@ -69,9 +53,10 @@ def estimate(scenario: Scenario, settings: ConvergeSettings, rungs: Sequence[Run
         floor = Interval(predicted.floor, np.nan, np.nan)
         notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
 
+    table["first_cases"] = [rung.first_cases for rung in rungs]
     other_start = None
     if not starts_alike(largest.reference.scenario, scenario):
-        other_start = largest.size / max(first_cases(largest.reference.scenario), 1)
+        other_start = largest.size / max(largest.first_cases, 1)
     return Convergence(
         scenario,
         settings,

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from compare.report.marks import draw_points, interval_of
-from compare.report.style import BLUE, GREEN, GREY, ORANGE, VERMILION, counts, drawing, legend, percents
+from compare.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, counts, drawing, legend, percents
 from compare.studies.converge.findings import ConvergeFindings
 
 
@@ -27,6 +27,7 @@ def convergence(study: ConvergeFindings, ax: Axes | None = None) -> Axes:
         _draw_single_runs(ax, study)
         if "equilibrium_distance" in study.ladder:
             _draw_from_equilibrium(ax, study)
+        _draw_own_start(ax, study)
         _draw_bias(ax, study)
         if study.floor is not None:
             ax.axhline(study.floor.value, color=VERMILION, linewidth=1, linestyle="-.", label="floor")
@@ -54,6 +55,15 @@ def _draw_single_runs(ax: Axes, study: ConvergeFindings) -> None:
         largest = ladder.iloc[-1]
         guide = largest.distance * np.sqrt(largest.population / sizes)
         ax.plot(sizes, guide, color=BLUE, linewidth=1, label="slope \N{MINUS SIGN}1/2")
+
+
+def _draw_own_start(ax: Axes, study: ConvergeFindings) -> None:
+    own = study.own_start
+    if own.empty:
+        return
+    label = f"single runs from the scenario's {own.first_cases.iloc[0]:,} first case(s)"
+    draw_points(ax, own.population, interval_of(own, "distance"), PURPLE, "D", label)
+    ax.plot(own.population, own.distance, "--", color=PURPLE, linewidth=1)
 
 
 def _draw_from_equilibrium(ax: Axes, study: ConvergeFindings) -> None:

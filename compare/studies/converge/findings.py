@@ -1,7 +1,7 @@
 """What `converge` found."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -42,6 +42,8 @@ class ConvergeFindings:
         The rate at which fluctuations about the equilibrium decay, a day.
     other_start
         The people for each first case, if the sizes do not start as the scenario does.
+    own_start
+        A row for each size that was run with the scenario's own number of first cases.
     """
 
     scenario: Scenario
@@ -56,6 +58,7 @@ class ConvergeFindings:
     relaxation: Interval[float]
     predicted: Predictions
     other_start: float | None
+    own_start: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def slope(self) -> float:
@@ -71,6 +74,20 @@ class ConvergeFindings:
     def population_needed(self) -> int | None:
         """At which a typical run lies within the tolerance of the ODE. None if no population is enough."""
         return None if self.needed is None else int(self.needed.value)
+
+    @property
+    def first_cases_needed(self) -> int | None:
+        """The first cases that go with `population_needed`. It is not known to be enough with fewer."""
+        if self.needed is None:
+            return None
+        return self.first_cases_among(self.needed.value)
+
+    def first_cases_among(self, population: float) -> int:
+        """In the ladder's proportion, and at least one if it has any."""
+        largest = self.ladder.iloc[-1]
+        if not largest.first_cases:
+            return 0
+        return max(round(population * largest.first_cases / largest.population), 1)
 
     @property
     def extrapolated(self) -> bool:

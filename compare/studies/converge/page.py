@@ -1,6 +1,7 @@
 """The report of `converge`."""
 
 from functools import partial
+from typing import Any
 
 from compare.report.parts import Picture, Section, Table
 from compare.stats.intervals import Interval
@@ -12,30 +13,43 @@ from compare.words import estimate, figure, share, with_interval
 def digest(findings: ConvergeFindings) -> Table:
     rows = [
         [
-            f"{row.population:,}",
-            f"{row.counted:,} of {row.runs:,}",
-            estimate(Interval(row.distance, row.low, row.high), share),
+            *_measured(row),
             share(row.predicted),
             figure(row.variance_ratio),
             share(row.bias) if row.bias_low > 0 else f"below {share(row.bias_high)}",
         ]
         for row in findings.ladder.itertuples()
     ]
+    rows += [[*_measured(row), "", "", ""] for row in findings.own_start.itertuples()]
     header = [
         "population",
+        "first cases",
         "runs counted",
         "distance (95% interval)",
         "predicted",
         "variance ratio",
         "bias of the mean",
     ]
-    return Table(header, rows)
+    caption = ""
+    if len(findings.own_start):
+        caption = "The rows with empty columns keep the scenario's own number of first cases."
+    return Table(header, rows, caption)
+
+
+def _measured(row: Any) -> list[str]:
+    """The cells that both ladders have."""
+    return [
+        f"{row.population:,}",
+        f"{row.first_cases:,}",
+        f"{row.counted:,} of {row.runs:,}",
+        estimate(Interval(row.distance, row.low, row.high), share),
+    ]
 
 
 def sections(findings: ConvergeFindings) -> list[Section]:
     caption = (
         "The L2 distance of the infected, over time and zones, relative to the ODE: its root mean square over "
-        "lasting outbreaks."
+        "lasting outbreaks. First cases grow with the population, except where the legend gives their number."
     )
     picture = Picture("convergence", caption, [partial(figures.convergence, findings)], (6.6, 4.5))
     return [Section("Convergence", pictures=[picture], tables=[_beside_theory(findings)])]
@@ -56,6 +70,8 @@ def _beside_theory(findings: ConvergeFindings) -> Table:
     add("rate of relaxation, a day", with_interval(findings.relaxation), predicted.relaxation_rate)
     add("floor", with_interval(floor) if floor else "none found", predicted.floor)
     add("population needed", with_interval(needed) if needed else "none is enough", predicted.population_needed)
+    if findings.first_cases_needed:
+        add("first cases that go with it", f"{findings.first_cases_needed:,}", None)
     return Table(
         ["quantity", "runs (95% interval)", "predicted"],
         rows,

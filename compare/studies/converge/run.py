@@ -2,19 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from abm.engines import engine_named
-from abm.running.ensemble import Runner, checked_runs, derived_seed
-from abm.running.jobs import Job, check_engine, check_options
+from abm.running.ensemble import Runner, checked_runs
+from abm.running.jobs import check_engine, check_options
 from compare.judging.budget import Cost
 from compare.judging.copies import first_cases, markovian
-from compare.judging.reference import build_reference, with_mobility
-from compare.stats.equivalence import check_tolerance, round_figure
+from compare.stats.equivalence import check_tolerance
 from compare.stats.intervals import FEWEST_RUNS
-from compare.studies.converge.distances import Distances
-from compare.studies.converge.estimates import Rung, estimate
-from compare.studies.converge.gauge import build_gauge
+from compare.studies.converge.estimates import estimate
+from compare.studies.converge.own_start import climb_with_own_cases, own_start_table
+from compare.studies.converge.rungs import Climber, Rung
 from compare.studies.converge.settings import ConvergeSettings
 from compare.studies.converge.sizes import checked_sizes, default_sizes, smallest_copy
 from compare.studies.converge.study import Convergence
@@ -48,32 +45,17 @@ def run(scenario: Scenario, settings: ConvergeSettings, runner: Runner) -> Conve
         sizes = checked_sizes(settings.sizes)
         settings = replace(settings, sizes=sizes)
     base = smallest_copy(scenario, sizes[0], may_add_cases=settings.sizes is None and engine.slow, notes=notes)
-    references = [build_reference(base.resize(size), with_mobility(settings.ode_mobility)) for size in sizes]
-    rungs = [Rung(each, build_gauge(each, settings.ode_mobility), Distances()) for each in references]
+    climber = Climber(settings, seed, cost, runner)
+    ladder = _with_lasting_outbreaks(climber.climb([base.resize(size) for size in sizes], _SECONDS), notes)
 
-    # Runs in inverse proportion to the root of their cost give the most precision for the time (Neyman).
-    root_cost = np.array([cost.seconds(engine, size) for size in sizes]) ** 0.5
-    affordable = np.clip(_SECONDS / root_cost.sum() / root_cost, 10 if engine.slow else 24, 1000)
-    for rung, count in zip(rungs, affordable, strict=True):
-        job = Job(
-            rung.reference.scenario,
-            engine,
-            derived_seed(seed, rung.size),
-            settings.agent,
-            settings.tau_error,
-            until_extinct=True,
-            reduce=rung.gauge,
-        )
-        for record in runner.batches(job, runs or round_figure(count), f"{engine.name}, {people(rung.size)} people"):
-            rung.distances.add(record)
-
-    usable = _with_lasting_outbreaks(rungs, notes)
     runner.tell("theory")
-    return estimate(scenario, settings, usable, notes)
+    found = estimate(scenario, settings, ladder, notes)
+    own = climb_with_own_cases(scenario, ladder, found.population_needed, climber, notes)
+    return replace(found, notes=notes, own_start=own_start_table(own, seed))
 
 
 def _with_lasting_outbreaks(rungs: list[Rung], notes: list[str]) -> list[Rung]:
-    usable = [rung for rung in rungs if rung.distances.counted >= FEWEST_RUNS]
+    usable = [rung for rung in rungs if rung.is_usable]
     if len(usable) < 2:
         raise InputError(
             f"fewer than two sizes had {FEWEST_RUNS} runs with a lasting outbreak. Raise --runs or --sizes."

@@ -16,8 +16,10 @@ class Convergence(ConvergeFindings, Study):
         Its 95% interval.
     population_needed : int or None
         At which a typical run lies within the tolerance of the ODE. None if no population is enough.
+    first_cases_needed : int or None
+        The first cases that go with it. `tables["own_start"]` has the distances with the scenario's own number.
     extrapolated : bool
-        Whether that lies outside the sizes that were run.
+        Whether `population_needed` lies outside the sizes that were run.
 
     See Also
     --------

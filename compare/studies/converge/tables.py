@@ -8,7 +8,10 @@ from compare.studies.converge.findings import ConvergeFindings
 
 
 def tables(findings: ConvergeFindings) -> dict[str, pd.DataFrame]:
-    return {"ladder": findings.ladder}
+    found = {"ladder": findings.ladder}
+    if len(findings.own_start):
+        found["own_start"] = findings.own_start
+    return found
 
 
 def summary_keys(findings: ConvergeFindings) -> dict[str, object]:
@@ -18,6 +21,7 @@ def summary_keys(findings: ConvergeFindings) -> dict[str, object]:
         "slope_interval": findings.slope_interval,
         "population_needed": findings.population_needed,
         "population_needed_interval": None if needed is None else [needed.low, needed.high],
+        "first_cases_needed": findings.first_cases_needed,
         "extrapolated": findings.extrapolated,
         "starts_as_the_scenario": findings.other_start is None,
         "floor": findings.floor,
@@ -26,4 +30,5 @@ def summary_keys(findings: ConvergeFindings) -> dict[str, object]:
         "relaxation_rate": findings.relaxation,
         "predicted": asdict(findings.predicted),
         "ladder": findings.ladder,
+        "own_start": findings.own_start,
     }

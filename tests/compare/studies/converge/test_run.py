@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import epicross
-from tests.support import case, make, run, text_of
+from tests.support import case, make, run, text_of, total
 
 
 def near(interval, expected, precision):
@@ -62,6 +62,42 @@ def test_the_ladder_keeps_one_initial_proportion():
 def test_a_ladder_with_another_start_says_so_in_its_answer():
     scenario = make(people=10**6, beta=2.0, gamma=0.5, initial={"I": 10}, days=30)
     found = epicross.converge(scenario, sizes=[500, 2000], runs=20, seed=1, workers=1)
-    assert "If 1 in 500 starts infected" in found.answer
-    assert "1 in 100,000" in found.answer
+    assert found.summary["first_cases_needed"] == round(found.population_needed / 500)
+    assert f"people with {found.first_cases_needed:,} first cases" in found.answer
+    assert "With the scenario's 10 first cases" in found.answer
     assert found.summary["starts_as_the_scenario"] is False
+
+
+def test_more_people_do_not_make_up_for_few_first_cases():
+    """Early chance multiplies an SIR epidemic by some W, whose variance is (R0 + 1) / (R0 - 1) / first cases.
+
+    That shifts the curve by log(W) / r, so the distance tends to the spread of that shift times |I'| / |I|.
+    """
+    scenario = make(people=10_000, beta=1.5, gamma=0.5, initial={"I": 40}, days=35)
+    found = epicross.converge(scenario, sizes=[10_000, 40_000, 160_000], runs=150, seed=1, workers=1)
+    large = make(people=160_000, beta=1.5, gamma=0.5, initial={"I": 40}, days=35, every=0.1)
+    curve = total(run(large, "ode"), "I")[0]
+    expected = np.sqrt(2 / 40) * np.linalg.norm(np.gradient(curve, 0.1)) / np.linalg.norm(curve)
+    own = found.tables["own_start"]
+    assert set(own.first_cases) == {40}
+    assert own.population.iloc[-1] == 160_000
+    assert abs(own.distance.iloc[-1] - expected) < own.high.iloc[-1] - own.low.iloc[-1] < 0.03
+    assert "that population alone is not enough" in found.answer
+
+
+def test_sizes_too_small_for_the_own_first_cases_say_so():
+    scenario = make(people=10**6, beta=2.0, gamma=0.5, initial={"I": 10**4}, days=20)
+    found = epicross.converge(scenario, sizes=[1000, 2000], runs=10, seed=1, workers=1)
+    assert found.summary["own_start"] == []
+    assert "could not be measured" in found.answer
+
+
+@pytest.mark.long
+def test_three_towns_with_its_own_twenty_first_cases():
+    """300 first cases make 150,000 people enough. With 20, a run is 25% off there, and 19% at 1.5 million."""
+    found = epicross.converge(case("three-towns"), seed=1, workers=1)
+    _, needed, further = found.tables["own_start"].itertuples()
+    assert found.population_needed == pytest.approx(150_000, rel=0.15)
+    assert found.first_cases_needed == found.population_needed / 500
+    assert abs(needed.distance - 0.25) < needed.high - needed.low
+    assert abs(further.distance - 0.19) < further.high - further.low

@@ -1,0 +1,77 @@
+"""The runs at one size, and how they are made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.engines import engine_named
+from abm.running.ensemble import Runner, derived_seed
+from abm.running.jobs import Job
+from compare.judging.budget import Cost
+from compare.judging.copies import first_cases
+from compare.judging.reference import Reference, build_reference, with_mobility
+from compare.stats.equivalence import round_figure
+from compare.stats.intervals import FEWEST_RUNS
+from compare.studies.converge.distances import Distances
+from compare.studies.converge.gauge import Gauge, build_gauge
+from compare.studies.converge.settings import ConvergeSettings
+from compare.words import people
+from zonemodel.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    """One size of a ladder of populations."""
+
+    reference: Reference
+    gauge: Gauge
+    distances: Distances
+
+    @property
+    def size(self) -> int:
+        return self.reference.scenario.population
+
+    @property
+    def first_cases(self) -> int:
+        return first_cases(self.reference.scenario)
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether enough runs had a lasting outbreak to give an interval."""
+        return self.distances.counted >= FEWEST_RUNS
+
+
+@dataclass(frozen=True)
+class Climber:
+    """Runs copies of the scenario, each against its own ODE."""
+
+    settings: ConvergeSettings
+    seed: int
+    cost: Cost
+    runner: Runner
+
+    def climb(self, copies: Sequence[Scenario], seconds: float, stream: Sequence[int] = ()) -> list[Rung]:
+        """Unless the runs are given, they take about `seconds` in all. Ladders of another `stream` are independent."""
+        settings = self.settings
+        engine = engine_named(settings.engine)
+        references = [build_reference(copy, with_mobility(settings.ode_mobility)) for copy in copies]
+        rungs = [Rung(each, build_gauge(each, settings.ode_mobility), Distances()) for each in references]
+
+        # Runs in inverse proportion to the root of their cost give the most precision for the time (Neyman).
+        root_cost = np.array([self.cost.seconds(engine, rung.size) for rung in rungs]) ** 0.5
+        affordable = np.clip(seconds / (root_cost.sum() * root_cost), 10 if engine.slow else 24, 1000)
+        for rung, count in zip(rungs, affordable, strict=True):
+            job = Job(
+                rung.reference.scenario,
+                engine,
+                derived_seed(self.seed, rung.size, *stream),
+                settings.agent,
+                settings.tau_error,
+                until_extinct=True,
+                reduce=rung.gauge,
+            )
+            label = f"{engine.name}, {people(rung.size)} people, {rung.first_cases:,} first case(s)"
+            for record in self.runner.batches(job, settings.runs or round_figure(count), label):
+                rung.distances.add(record)
+        return rungs
