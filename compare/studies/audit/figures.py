@@ -1,28 +1,43 @@
 """The figures of `audit`."""
 
 import math
+from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from compare.report.marks import draw_errors, interval_of
+from compare.report.marks import draw_errors
 from compare.report.style import BLUE, GREEN, VERMILION, counts, drawing, legend, literal
-from compare.studies.audit.findings import AuditFindings
+from compare.stats.intervals import Interval
+from compare.studies.audit.findings import Assumption, AuditFindings, Effect
+from compare.words import percent
 from zonemodel.errors import InputError
 
 _HEADING = 1.5  # lines, with the gap after an assumption's effects
+_BELOW = 0.5  # lines, from an effect at the same R0 to that at the same growth rate
 _KIND_STYLES = (("black", "-"), (BLUE, "--"), (GREEN, "-."), (VERMILION, ":"))
 
 
 def ranking_size(study: AuditFindings) -> tuple[float, float]:
     """In inches."""
-    lines = sum(len(each.effects) + _HEADING for each in study.rows)
-    return 7.0, 1.2 + 0.19 * lines
+    lines = sum(len(each.effects) * _height(each) + _HEADING for each in study.rows)
+    return 7.0, 1.4 + 0.19 * lines
+
+
+def _is_rescaled(row: Assumption) -> bool:
+    return row.same_growth is not None and row.same_growth.factor != 1
+
+
+def _height(row: Assumption) -> float:
+    """Of one of its effects, in lines."""
+    return 1 + _BELOW * _is_rescaled(row)
 
 
 def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
-    """Draw every assumption's effect on every outcome, the costliest first.
+    """Draw the assumptions' effects, the costliest first, at the same R0 and at the same growth rate.
 
     Parameters
     ----------
@@ -36,20 +51,21 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
     Axes
     """
     headings = {}
-    places = []
-    labels = []
+    effects: dict[float, Effect] = {}  # by line
+    matched: dict[float, Effect] = {}
     line = 0.0
-    for assumption in study.rows:
-        headings[line] = f"{assumption.name}: {assumption.described}"
-        for number, effect in enumerate(assumption.effects, start=1):
-            places.append(line + number)
-            unknown = " (too few runs)" if math.isnan(effect.change.value) else ""
-            labels.append(literal(effect.label) + unknown)
-        line += len(assumption.effects) + _HEADING
-    table = pd.concat([each.table for each in study.rows], ignore_index=True)
+    for row in study.rows:
+        headings[line] = _heading(row)
+        for effect in row.effects:
+            effects[line + 1] = effect
+            counterpart = row.at_same_growth(effect)
+            if counterpart and _is_rescaled(row):
+                matched[line + 1 + _BELOW] = counterpart
+            line += _height(row)
+        line += _HEADING
     with drawing(ax, ranking_size(study)) as ax:
-        draw_errors(ax, np.array(places), interval_of(table, "effect"), table.verdict, study.settings.tolerance)
-        ax.set_yticks(places, labels, fontsize=8)
+        _draw_effects(ax, effects, matched, study.settings.tolerance)
+        ax.set_yticks(list(effects), [_label(effect) for effect in effects.values()], fontsize=8)
         for place, heading in headings.items():
             ax.annotate(
                 literal(heading, 90),
@@ -67,6 +83,41 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
         ax.spines["left"].set_visible(False)
         ax.tick_params(axis="y", length=0)
     return ax
+
+
+def _heading(row: Assumption) -> str:
+    if row.r0_change is None:
+        return f"{row.name}: {row.described}"
+    return f"{row.name}, R0 {percent(row.r0_change)}: {row.described}"
+
+
+def _label(effect: Effect) -> str:
+    if math.isnan(effect.change.value):
+        return f"{literal(effect.label)} (too few runs)"
+    return literal(effect.label)
+
+
+def _draw_effects(ax: Axes, effects: Mapping[float, Effect], matched: Mapping[float, Effect], tolerance: float) -> None:
+    """Each by its line. Those at the same growth rate are hollow."""
+
+    def draw(by_line: Mapping[float, Effect]) -> None:
+        changes = np.array([effect.change for effect in by_line.values()])
+        verdicts = pd.Series([effect.verdict(tolerance) for effect in by_line.values()])
+        draw_errors(ax, np.array(list(by_line)), Interval(*changes.T), verdicts, tolerance)
+
+    draw(effects)
+    if not matched:
+        return
+    filled = len(ax.lines)
+    draw(matched)
+    handles, labels = ax.get_legend_handles_labels()
+    keys = {label: copy(handle) for handle, label in zip(handles, labels, strict=True)}
+    for marks in ax.lines[filled:]:
+        marks.set(markerfacecolor="white", label=f"_{marks.get_label()} at the same growth rate")
+    keys["same R0, or same rates"] = Line2D([], [], color="black", marker="o", markersize=5, linewidth=0)
+    keys["same growth rate"] = Line2D([], [], color="black", marker="o", markersize=5, linewidth=0, mfc="white")
+    columns = math.ceil(len(keys) / 2)
+    legend(ax, handles=keys.values(), labels=keys.keys(), loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns)
 
 
 def mobility_kinds(study: AuditFindings, ax: Axes | None = None) -> Axes:

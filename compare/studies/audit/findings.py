@@ -11,7 +11,7 @@ from compare.stats import equivalence
 from compare.stats.equivalence import DIFFERS, UNDECIDED
 from compare.stats.intervals import Interval
 from compare.studies.audit.settings import AuditSettings
-from compare.words import people, share
+from compare.words import people, percent, share
 from zonemodel.scenario import Scenario
 
 
@@ -47,8 +47,20 @@ def effect_on_outbreaks(baseline: float, relaxed: float, change: Interval[float]
 
 
 @dataclass(frozen=True, eq=False)
+class SameGrowth:
+    """A row measured again, with transmission times `factor`, at which early growth has the baseline's `rate`.
+
+    A row that leaves the mean field alone has the factor 1 whatever the rate, which is then not computed.
+    """
+
+    row: "Assumption"
+    factor: float = 1.0
+    rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Assumption:
-    """One row of the audit.
+    """One row of the audit. Its `effects` are at the baseline's rates, and so for most rows at its R0.
 
     Attributes
     ----------
@@ -58,6 +70,10 @@ class Assumption:
         The assumption acts by chance alone, which that copy magnifies.
     fewer_cases
         The outbreak probability was measured from fewer first cases than the scenario has.
+    r0_change
+        Relative, if the same rates give the relaxed model another R0.
+    same_growth
+        The row at the baseline's growth rate, or else `why_unmatched`.
     """
 
     name: str
@@ -68,6 +84,16 @@ class Assumption:
     copy: int | None = None
     overstated: bool = False
     fewer_cases: bool = False
+    r0_change: float | None = None
+    same_growth: SameGrowth | None = None
+    why_unmatched: str | None = None
+
+    @property
+    def condition(self) -> str:
+        """What is kept as in the baseline, for the `effects`."""
+        if self.r0_change is None:
+            return "at the same R0"
+        return f"at the same rates (R0 {percent(self.r0_change)})"
 
     @property
     def described(self) -> str:
@@ -90,8 +116,24 @@ class Assumption:
         """Sure effects come first, so that noise cannot top the list."""
         return self.verdict != DIFFERS, -np.nan_to_num(abs(self.largest.change.value))
 
+    def effect_named(self, name: str) -> Effect | None:
+        return next((effect for effect in self.effects if effect.name == name), None)
+
+    def at_same_growth(self, effect: Effect) -> Effect | None:
+        """The counterpart of one of the `effects`."""
+        if self.same_growth is None:
+            return None
+        return self.same_growth.row.effect_named(effect.name)
+
     @property
     def table(self) -> pd.DataFrame:
+        """Where there is nothing at the same growth rate, its columns are empty."""
+        table = self._own_table()
+        matched = table.iloc[:0] if self.same_growth is None else self.same_growth.row._own_table()
+        matched = matched.set_index("outcome").drop(columns="baseline").add_prefix("same_growth_")
+        return table.join(matched, on="outcome")
+
+    def _own_table(self) -> pd.DataFrame:
         rows = [
             (effect.name, effect.baseline, effect.relaxed, *effect.change, effect.verdict(self.tolerance))
             for effect in self.effects

@@ -1,7 +1,8 @@
 """Measures a relaxed scenario against the baseline: by their ODEs where those exist, and else by agents."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 from abm.engines import GILLESPIE, MESA, Engine
 from abm.running.ensemble import Runner, derived_seed
@@ -16,11 +17,13 @@ from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
 from compare.stats import equivalence, intervals
 from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import Interval, exactly
-from compare.studies.audit.findings import Assumption, Effect, effect_on, effect_on_outbreaks
+from compare.studies.audit.findings import Assumption, Effect, SameGrowth, effect_on, effect_on_outbreaks
+from compare.studies.audit.growth import change_in_r0, match_growth, with_transmission
 from compare.studies.audit.relaxing import Relaxation
 from compare.studies.audit.settings import AuditSettings
 from compare.words import people, percent
 from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.ode import solve
 from zonemodel.scenario import Scenario, evolve
 
@@ -29,6 +32,7 @@ _POPULATION_SECONDS = 90
 _AGENT_SECONDS = 130  # for each row
 _BASELINE_SECONDS = 20
 _AGENT_RUNS = 80  # enough for an unchanged outbreak probability to be seen to agree
+_SAME_R0 = 0.005  # a smaller relative change would not show in an R0 of three digits
 _POPULATION_STREAM = 0
 _BASELINE_STREAM = 1
 FIRST_FREE_STREAM = 2
@@ -65,9 +69,47 @@ class Auditor:
             effects.append(effect_on_outbreaks(1.0, found.value, change))
         relaxed_to = f"the real {people(self.base.population)} people"
         method = f"{runs:,} Gillespie runs against the ODE"
-        return Assumption("population", relaxed_to, method, effects, self.settings.tolerance)
+        row = Assumption("population", relaxed_to, method, effects, self.settings.tolerance)
+        return replace(row, same_growth=SameGrowth(row))
 
-    def by_ode(self, name: str, relaxation: Relaxation) -> Assumption:
+    def relax(self, name: str, relaxation: Relaxation, stream: int) -> Assumption:
+        """One row, at the baseline's rates and at its growth rate."""
+        relaxed = relaxation.apply(self.base)
+        if not needs_individuals(relaxed):
+            return self._both_ways(self.base, relaxation, partial(self._by_ode, name))
+        cost = Cost(relaxed, solve(markovian(relaxed)))
+        agents_a_person = relaxed.population / max(self.base.population, 1)  # mosquitoes are agents too
+        affordable = round(cost.size(MESA, _AGENT_SECONDS / _AGENT_RUNS, least=2000) / agents_a_person)
+        size = self.settings.mesa_population or min(affordable, self.base.population)
+        runs = self.settings.runs or cost.runs(MESA, _AGENT_SECONDS, 24, 200, size * agents_a_person)
+        copy = self._baseline(size).reference.scenario  # it may have lost flows, and so grow at another rate
+        return self._both_ways(copy, relaxation, partial(self._by_agents, name, size, runs, stream))
+
+    def _both_ways(
+        self, base: Scenario, relaxation: Relaxation, measure: Callable[[Relaxation], Assumption]
+    ) -> Assumption:
+        row = measure(relaxation)
+        if relaxation.acts_by_chance:
+            return replace(row, same_growth=SameGrowth(row))
+        self.runner.tell(f"{row.name}: growth rate")
+        relaxed = relaxation.apply(base)
+        r0_change = change_in_r0(base, relaxed)
+        if r0_change is not None and abs(r0_change) > _SAME_R0:
+            row = replace(row, r0_change=r0_change)
+        try:
+            match = match_growth(base, relaxed)
+        except Unsolvable as reason:
+            return replace(row, why_unmatched=str(reason))
+
+        def rescaled(scenario: Scenario) -> Scenario:
+            return with_transmission(relaxation.apply(scenario), match.factor)
+
+        matched = row
+        if match.factor != 1:
+            matched = measure(replace(relaxation, apply=rescaled))
+        return replace(row, same_growth=SameGrowth(matched, match.factor, match.rate))
+
+    def _by_ode(self, name: str, relaxation: Relaxation) -> Assumption:
         self.runner.tell(f"{name}: ODE")
         relaxed = relaxation.apply(self.base)
         measure = self.reference.measure
@@ -83,14 +125,9 @@ class Auditor:
         method = "two ODEs and their branching processes, so without sampling error"
         return Assumption(name, relaxation.described, method, effects, self.settings.tolerance)
 
-    def by_agents(self, name: str, relaxation: Relaxation, stream: int) -> Assumption:
+    def _by_agents(self, name: str, size: int, runs: int, stream: int, relaxation: Relaxation) -> Assumption:
         """Against Gillespie at the same size, which has the law of the same agents with nothing relaxed."""
         relaxed = relaxation.apply(self.base)
-        cost = Cost(relaxed, solve(markovian(relaxed)))
-        agents_a_person = relaxed.population / max(self.base.population, 1)  # mosquitoes are agents too
-        affordable = round(cost.size(MESA, _AGENT_SECONDS / _AGENT_RUNS, least=2000) / agents_a_person)
-        size = self.settings.mesa_population or min(affordable, self.base.population)
-        runs = self.settings.runs or cost.runs(MESA, _AGENT_SECONDS, 24, 200, size * agents_a_person)
         baseline = self._baseline(size)
         reference = baseline.reference
         tally = Tally(reference.measure, reference.record, baseline.tally.split)

@@ -4,17 +4,32 @@ from functools import partial
 
 from compare.report.parts import Picture, Section, Table, without_repeats
 from compare.studies.audit import figures
-from compare.studies.audit.findings import AuditFindings
+from compare.studies.audit.findings import Assumption, AuditFindings, Effect
 from compare.words import estimate, figure
 
 
 def digest(findings: AuditFindings) -> Table:
-    rows = [
-        [each.name, each.described, each.largest.label, estimate(each.largest.change), each.verdict]
-        for each in findings.rows
-    ]
-    left_out = " ".join(f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in findings.left_out.items())
-    return Table(["assumption", "relaxed to", "most changed", "by (95% interval)", "verdict"], rows, left_out)
+    rows = []
+    remarks = [f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in findings.left_out.items()]
+    for each in findings.rows:
+        rows.append([each.name, each.described, _kept(each), *_most_changed(each)])
+        if each.same_growth is None:
+            remarks.append(f"Not at the same growth rate: {each.name}, as {each.why_unmatched}.")
+        elif each.same_growth.factor != 1:
+            rows.append(["", "", "growth rate", *_most_changed(each.same_growth.row)])
+    header = ["assumption", "relaxed to", "at the same", "most changed", "by (95% interval)", "verdict"]
+    return Table(header, rows, " ".join(remarks))
+
+
+def _kept(row: Assumption) -> str:
+    kept = row.condition.removeprefix("at the same ")
+    if row.same_growth is not None and row.same_growth.factor == 1:
+        return f"{kept} and growth rate"
+    return kept
+
+
+def _most_changed(row: Assumption) -> list[str]:
+    return [row.largest.label, estimate(row.largest.change), row.verdict]
 
 
 def sections(findings: AuditFindings) -> list[Section]:
@@ -27,25 +42,46 @@ def sections(findings: AuditFindings) -> list[Section]:
 def _ranking(findings: AuditFindings) -> Section:
     caption = (
         "Changes relative to the baseline, with 95% intervals. That in the outbreak probability is in "
-        "percentage points."
+        "percentage points. Filled marks are at the same R0 or, where a heading gives a change in R0, at the same "
+        "rates. Hollow ones are at the same growth rate, where that needs other rates."
     )
     picture = Picture("ranking", caption, [partial(figures.ranking, findings)], figures.ranking_size(findings))
+    methods = Table(
+        ["assumption", "measured by", "for the same growth rate"],
+        [[each.name, each.method, _rescaling(each)] for each in findings.rows],
+        "An [audit] table in the scenario sets the alternatives.",
+    )
+    return Section("The assumptions, ranked", pictures=[picture], tables=[_effects(findings), methods])
+
+
+def _effects(findings: AuditFindings) -> Table:
     rows = []
-    for assumption in findings.rows:
-        for effect in assumption.effects:
-            values = [effect.write(effect.baseline), effect.write(effect.relaxed), estimate(effect.change)]
-            rows.append([assumption.name, effect.label, *values, effect.verdict(assumption.tolerance)])
-    effects = Table(
-        ["assumption", "outcome", "baseline", "relaxed", "change", "verdict"],
+    for row in findings.rows:
+        name = row.name if row.r0_change is None else f"{row.name}, {row.condition}"
+        for effect in row.effects:
+            values = [effect.write(effect.baseline), effect.write(effect.relaxed)]
+            both_ways = [*_judged(effect, row.tolerance), *_judged(row.at_same_growth(effect), row.tolerance)]
+            rows.append([name, effect.label, *values, *both_ways])
+    return Table(
+        ["assumption", "outcome", "baseline", "relaxed", "at the same R0", "verdict", "at the same growth", "verdict"],
         without_repeats(rows),
         "The outbreak probability is that of the scenario's first cases together.",
     )
-    methods = Table(
-        ["assumption", "measured by"],
-        [[each.name, each.method] for each in findings.rows],
-        "An [audit] table in the scenario sets the alternatives.",
-    )
-    return Section("The assumptions, ranked", pictures=[picture], tables=[effects, methods])
+
+
+def _judged(effect: Effect | None, tolerance: float) -> list[str]:
+    if effect is None:
+        return ["n/a", ""]
+    return [estimate(effect.change), effect.verdict(tolerance)]
+
+
+def _rescaling(row: Assumption) -> str:
+    matched = row.same_growth
+    if matched is None:
+        return f"not known, as {row.why_unmatched}"
+    if matched.factor == 1:
+        return "nothing changes"
+    return f"transmission \N{MULTIPLICATION SIGN} {figure(matched.factor)}, to grow at {figure(matched.rate)} a day"
 
 
 def _kinds(findings: AuditFindings) -> Section:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from abm.running.arguments import whole
 from abm.running.ensemble import Runner, checked_runs
-from compare.judging.copies import first_cases, needs_individuals
+from compare.judging.copies import first_cases, varies_in_time
 from compare.stats.equivalence import check_tolerance
 from compare.stats.intervals import FEWEST_RUNS
 from compare.studies.audit.findings import Assumption
@@ -39,19 +39,16 @@ def run(scenario: Scenario, settings: AuditSettings, runner: Runner) -> Audit:
     for stream, (name, choose) in enumerate(RELAXATIONS.items(), start=FIRST_FREE_STREAM):
         try:
             relaxation = choose(scenario)
-            relaxed = relaxation.apply(base)
+            relaxation.apply(base)
         except NotApplicable as reason:
             left_out[name] = str(reason)
             continue
         applied.append(relaxation)
-        if needs_individuals(relaxed):
-            assumptions.append(auditor.by_agents(name, relaxation, stream))
-        else:
-            assumptions.append(auditor.by_ode(name, relaxation))
+        assumptions.append(auditor.relax(name, relaxation, stream))
     rows = list(assumptions)
     combined = None
     if len(applied) > 1:
-        combined = auditor.by_agents("combined", _together(applied), _COMBINED_STREAM)
+        combined = auditor.relax("combined", _together(applied), _COMBINED_STREAM)
         rows.append(combined)
 
     runner.tell("the four kinds of mobility")
@@ -98,6 +95,8 @@ def _notes(scenario: Scenario, base: Scenario, rows: Sequence[Assumption]) -> li
             "A copy holds fewer first cases than the scenario, so a large effect on the outbreak probability there "
             "is left undecided."
         )
+    if varies_in_time(base):
+        notes.append("Growth rates are matched as they are on day 0. The same factor on transmission holds afterwards.")
     if scenario.durations or scenario.dispersion or scenario.time_step:
         notes.append(
             "The scenario's own durations, infectiousness and time step are taken as alternatives, not as the baseline."

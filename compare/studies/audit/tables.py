@@ -31,4 +31,13 @@ def _assumption_keys(assumption: Assumption) -> dict[str, object]:
         "method": assumption.method,
         "measured_on_a_copy_of": assumption.copy,
         "effects": assumption.table,
+        "r0_change": assumption.r0_change,
+        "same_growth": _same_growth_keys(assumption),
     }
+
+
+def _same_growth_keys(assumption: Assumption) -> dict[str, object]:
+    matched = assumption.same_growth
+    if matched is None:
+        return {"verdict": None, "transmission_factor": None, "reason": assumption.why_unmatched}
+    return {"verdict": matched.row.verdict, "transmission_factor": matched.factor, "reason": None}

@@ -84,3 +84,39 @@ def test_a_copy_with_few_first_cases_does_not_decide_the_outbreak_probability():
     chances = found.tables["effects"].query("outcome == 'outbreak_probability'").set_index("assumption")
     assert "differs" not in set(chances.verdict)
     assert abs(chances.effect["infectiousness"]) < 0.01
+
+
+@pytest.fixture(scope="module")
+def plain_sir():
+    scenario = make(people=10**5, beta=0.5, gamma=0.25, initial={"I": 10}, days=150)
+    return epicross.audit(scenario, runs=5, mesa_population=300, seed=1, workers=1)
+
+
+def test_gamma_stays_cost_the_peak_at_the_same_r0_and_the_attack_rate_at_the_same_growth(plain_sir):
+    effects = plain_sir.tables["effects"].query("assumption == 'durations'").set_index("outcome")
+    assert effects.effect["peak_prevalence"] == pytest.approx(0.57, abs=0.005)
+    assert effects.same_growth_effect["peak_prevalence"] == pytest.approx(0.02, abs=0.005)
+    assert effects.same_growth_effect["attack_rate"] == pytest.approx(-0.14, abs=0.005)
+
+
+def test_the_answer_says_what_is_kept_the_same(plain_sir):
+    assert "At the same growth rate, as after fitting early data" in plain_sir.answer
+
+
+def test_a_row_that_changes_r0_does_not_claim_to_keep_it(plain_sir):
+    conditions = {row.name: row.condition for row in plain_sir.assumptions}
+    assert conditions["durations"] == "at the same R0"
+    assert conditions["time-step"] == "at the same rates (R0 +13.0%)"  # 0.25 / (1 - exp(-0.25))
+
+
+def test_chance_alone_leaves_the_growth_rate_as_it_is(plain_sir):
+    effects = plain_sir.tables["effects"].query("assumption in ('population', 'infectiousness')")
+    assert effects.same_growth_effect.to_numpy() == pytest.approx(effects.effect.to_numpy(), nan_ok=True)
+
+
+def test_an_infection_that_does_not_grow_has_no_row_at_the_same_growth(tmp_path):
+    scenario = make(people=1000, beta=0.1, gamma=0.25, initial={"I": 100}, days=40)
+    found = epicross.audit(scenario, runs=5, mesa_population=300, seed=1, workers=1)
+    durations = next(each for each in found.summary["assumptions"] if each["name"] == "durations")
+    assert durations["same_growth"]["verdict"] is None
+    assert "does not grow on day 0" in text_of(found.save(tmp_path))
