@@ -11,11 +11,12 @@ from verdict_truth import Ensemble, Truth, truth_of
 
 import epicross
 
-BATCH = 2000
-FIRST_RUNS = 4000
-# While the truth is open the runs are doubled, until one of these is reached.
-MOST_RUNS = 64_000
-MOST_EVENTS = 4e8
+BATCH = 1000
+# The runs are doubled up to the usual number if they are cheap, and further while the truth is open.
+USUAL_RUNS = 4000
+USUAL_EVENTS = 6e7
+MOST_RUNS = 32_000
+MOST_EVENTS = 3e8
 FIRST_SEED = 1_000_000  # the judge's seeds are the scenarios' numbers
 
 
@@ -80,7 +81,13 @@ def load(case: Case, path: Path) -> Sample | None:
 def first_sample(case: Case) -> Sample:
     ode = summed(epicross.simulate(case.scenario(), engine="ode"), case)
     no_runs = Ensemble(ode.infected[:0], ode.final[:0])
-    return enlarged(Sample(ode, no_runs, events=0), case, FIRST_RUNS)
+    return enlarged(Sample(ode, no_runs, events=0), case, BATCH)
+
+
+def should_double(truth: Truth, events: float) -> bool:
+    if truth.verdict == "open":
+        return 2 * truth.runs <= MOST_RUNS and 2 * events <= MOST_EVENTS
+    return 2 * truth.runs <= USUAL_RUNS and 2 * events <= USUAL_EVENTS
 
 
 def find_truth(case: Case, folder: Path) -> Truth:
@@ -92,7 +99,7 @@ def find_truth(case: Case, folder: Path) -> Truth:
         save(sample, case, path)
 
     truth = truth_of(case, sample.ode, sample.runs)
-    while truth.verdict == "open" and 2 * truth.runs <= MOST_RUNS and 2 * sample.events <= MOST_EVENTS:
+    while should_double(truth, sample.events):
         sample = enlarged(sample, case, 2 * truth.runs)
         save(sample, case, path)
         truth = truth_of(case, sample.ode, sample.runs)

@@ -205,15 +205,22 @@ def endemic(rng: Generator) -> Epidemic:
 
 
 def seasonal(rng: Generator) -> Epidemic:
-    """A forced SIRS, over three to eight seasons. They are short, which saves events."""
-    people = count(rng, 400, 8000)
-    parameters = rates(rng, 1.6, 3)
-    parameters["waning"] = spread(rng, 0.02, 0.2)
-    parameters["swing"] = spread(rng, 0.1, 0.5)
-    parameters["period"] = count(rng, 25, 50)
-    first_cases = {"I": count(rng, 5, people / 20)}
-    days = parameters["period"] * int(rng.integers(3, 9))
-    return Epidemic(SEASONAL, parameters, people, first_cases, days)
+    """A forced SIRS, over three to eight seasons. They are short, which saves events.
+
+    Most have holidays for half of each season. A third follow a cosine, and are small, as their events cost more.
+    """
+    parameters = rates(rng, 1.8, 3.3) | {"waning": spread(rng, 0.02, 0.2)}
+    period = 2 * count(rng, 12, 25)
+    days = period * int(rng.integers(3, 9))
+    if rng.random() < 1 / 3:
+        people = count(rng, 400, 3000)
+        parameters |= {"swing": spread(rng, 0.1, 0.5), "period": period}
+        return Epidemic(SEASONAL, parameters, people, {"I": count(rng, 5, people / 20)}, days, travel=())
+
+    people = count(rng, 600, 10_000)
+    scale = {"beta": spread(rng, 0.4, 0.85)}
+    holidays = [{"day": day, "until": day + period // 2, "scale": scale} for day in range(period // 2, days, period)]
+    return Epidemic(SIRS, parameters | {"imports": 0}, people, {"I": count(rng, 5, people / 20)}, days, holidays)
 
 
 FAMILIES: dict[str, Callable[[Generator], Epidemic]] = {
@@ -229,7 +236,7 @@ FAMILIES: dict[str, Callable[[Generator], Epidemic]] = {
 
 def geography(rng: Generator, epidemic: Epidemic) -> dict[str, Any]:
     """One zone in three cases of five, else two to four, with links from weak to strong."""
-    if rng.random() < 0.6:
+    if rng.random() < 0.6 or not epidemic.travel:
         return {"zones": {"names": ZONES[:1], "population": [epidemic.people]}}
 
     zone_count = int(rng.integers(2, len(ZONES) + 1))

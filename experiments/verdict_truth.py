@@ -12,9 +12,10 @@ from scipy.signal import find_peaks, peak_widths
 from verdict_scenarios import Case, Epidemic
 
 TOLERANCE = 0.05
-Z = 2.58  # a check is settled when its 99% interval is on one side of its limit
+Z = 3  # standard errors from its limit that settle a check, which allows for looking again as runs are added
 TOTAL = "prevalence"
 MANY_WAVES = 5
+SPECTRUM_GROUPS = 20
 TIMED_HEIGHT = 50  # people, below which a single compartment's peak has no day to speak of
 
 
@@ -128,14 +129,14 @@ def check_wave(name: str, wave: Wave, ode: np.ndarray, runs: np.ndarray, epidemi
         yield check(f"{label}: day", day, (first + last) / 2, TOLERANCE * wave.length)
 
 
-def periods(curves: np.ndarray) -> np.ndarray:
-    """The period at which each curve's spectrum is highest, among those that fit twice into it."""
-    padded = 2048  # days, which resolves a period of 50 days to about 1%
+def period_of(curves: np.ndarray) -> float:
+    """The period at which the curves' mean spectrum is highest, among those that fit twice into them."""
+    padded = 4096  # days, which resolves a period of 50 days to about 1%
     centred = curves - curves.mean(axis=1, keepdims=True)
     frequencies = np.fft.rfftfreq(padded)
     fits = frequencies >= 2 / curves.shape[1]
-    power = np.abs(np.fft.rfft(centred, padded))[:, fits]
-    return 1 / frequencies[fits][power.argmax(axis=1)]
+    power = (np.abs(np.fft.rfft(centred, padded)) ** 2).mean(axis=0)
+    return float(1 / frequencies[fits][power[fits].argmax()])
 
 
 def check_cycles(name: str, waves: list[Wave], ode: np.ndarray, runs: np.ndarray) -> Iterator[Check]:
@@ -149,8 +150,10 @@ def check_cycles(name: str, waves: list[Wave], ode: np.ndarray, runs: np.ndarray
     amplitude = math.sqrt(2) * ode.std()
     yield check(f"{name}: amplitude", amplitude, math.sqrt(2) * runs.std(axis=1), TOLERANCE * max(amplitude, level))
 
-    period = periods(ode[np.newaxis])[0]
-    yield check(f"{name}: period", period, periods(runs), TOLERANCE * period)
+    # A single run's spectrum is mostly noise, so the runs are taken in groups, whose scatter gives the error.
+    period = period_of(ode[np.newaxis])
+    periods = np.array([period_of(group) for group in np.array_split(runs, SPECTRUM_GROUPS)])
+    yield check(f"{name}: period", period, periods, TOLERANCE * period)
 
 
 def last_quarter(curves: np.ndarray) -> np.ndarray:
