@@ -104,3 +104,11 @@ def find_truth(case: Case, folder: Path) -> Truth:
         save(sample, case, path)
         truth = truth_of(case, sample.ode, sample.runs)
     return truth
+
+
+def saved_truth(case: Case, folder: Path) -> Truth:
+    """The truth from the runs in the folder. They are made only if it has none."""
+    sample = load(case, folder / f"{case.number}.npz")
+    if sample is None:
+        return find_truth(case, folder)
+    return truth_of(case, sample.ode, sample.runs)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import pandas as pd
-from verdict_ensembles import find_truth
+from verdict_ensembles import find_truth, saved_truth
 from verdict_faults import Ode, draw_odes
 from verdict_scenarios import FAMILIES, NAMED_OUTCOMES, Case, draw
 from verdict_truth import Truth
@@ -95,7 +95,7 @@ def judge(folder: Path, number: int) -> Judged:
         tables["outcomes"] = NAMED_OUTCOMES
     with warnings.catch_warnings(action="ignore", category=epicross.Notice):
         study = epicross.cross_validate(epicross.Scenario(**tables), engines=["gillespie"], seed=number, workers=1)
-    return Judged(case, find_truth(case, folder), study.verdicts["gillespie"], study.tables["outcomes"])
+    return Judged(case, saved_truth(case, folder), study.verdicts["gillespie"], study.tables["outcomes"])
 
 
 def describe(judged: Judged) -> str:
