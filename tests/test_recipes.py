@@ -62,8 +62,8 @@ def test_an_engine_is_one_entry_of_one_table(monkeypatch, scenario, tmp_path):
 
 
 def test_an_outcome_is_one_entry_of_one_table(monkeypatch, scenario, tmp_path):
-    outcome = Outcome("tenth_day", lambda course: course.prevalence[:, 10], lambda shape: True)
-    monkeypatch.setattr(usual, "OUTCOMES", [*usual.OUTCOMES, outcome])
+    outcome = Outcome("tenth_day", lambda course: course.prevalence[:, 10])
+    monkeypatch.setattr(usual, "OUTCOMES", [*usual.OUTCOMES, lambda shape: [outcome]])
     study = epicross.cross_validate(scenario, engines=["gillespie"], runs=20, seed=1)
     assert "tenth day" in text_of(study.save(tmp_path))
 

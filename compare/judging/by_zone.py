@@ -15,6 +15,7 @@ def judge_zones(tally: Tally, zones: Zones, tolerance: float, level: float = LEV
     """A row for each outcome and zone that can be judged."""
     ode = _judgeable_values(tally)
     scale = np.array([outcome.scale(row) for outcome, row in zip(tally.measure.outcomes, ode, strict=True)])
+    allowed = np.array([each.tolerance(tolerance, row) for each, row in zip(tally.measure.outcomes, ode, strict=True)])
     judged = np.nonzero(np.isfinite(ode) & (tally.by_place.count[:, ZONES] > 0))
     outcome, zone = judged
 
@@ -24,10 +25,10 @@ def judge_zones(tally: Tally, zones: Zones, tolerance: float, level: float = LEV
         return intervals.relative(chosen, ode[judged], scale[judged])
 
     error = errors(level)
-    verdicts = equivalence.verdicts(error, tolerance)
+    verdicts = equivalence.verdicts(error, allowed[judged])
     # Of thousands of intervals some miss by chance, so `differs` needs one widened for their number (Bonferroni).
     widened = errors(1 - (1 - level) / max(len(zone), 1))
-    verdicts[(verdicts == DIFFERS) & (equivalence.verdicts(widened, tolerance) != DIFFERS)] = UNDECIDED
+    verdicts[(verdicts == DIFFERS) & (equivalence.verdicts(widened, allowed[judged]) != DIFFERS)] = UNDECIDED
     return pd.DataFrame(
         {
             "zone": np.array(zones.names, dtype=object)[zone],

@@ -10,8 +10,6 @@ from compare.outcomes.usual import ENDEMIC_LEVEL
 from compare.stats.intervals import UNKNOWN, Interval, of_mean, of_share
 from compare.stats.lifetimes import mean_lifetime
 
-_WAVE = 5  # the fewest infected people at the top of a wave
-
 
 @dataclass(frozen=True)
 class Persistence:
@@ -86,15 +84,3 @@ def _variance_of_survivors(tally: Tally) -> Interval[float]:
     if not settled.size:
         return UNKNOWN
     return of_mean(((settled - settled.mean()) ** 2).mean(axis=1))
-
-
-def cut_short(tally: Tally) -> float:
-    """The share of runs that take off, yet die out where the ODE stays endemic or has a wave still to come."""
-    if tally.measure.is_endemic:
-        too_early = np.isfinite(tally.extinction)
-    else:
-        curve = tally.ode_curve
-        highest_to_come = np.maximum.accumulate(curve[::-1])[::-1]
-        before_a_wave = tally.measure.times[highest_to_come >= np.maximum(2 * curve, _WAVE)]
-        too_early = tally.extinction <= before_a_wave.max(initial=-1)
-    return float((too_early & tally.major).mean())

@@ -6,13 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from compare.judging.copies import first_cases, for_analysis, markovian, needs_individuals, varies_in_time
-from compare.outcomes import usual
-from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES, late
+from compare.judging.copies import for_analysis, markovian, needs_individuals, varies_in_time
+from compare.outcomes import departure
+from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES
+from compare.outcomes.departure import Departure
+from compare.outcomes.lasting import lineages
 from compare.outcomes.measure import Measure, Record, plain_measure
-from compare.outcomes.outbreaks import outbreak_cut
-from compare.outcomes.shape import Shape, has_levelled_off, has_peak
-from deterministic.analysis import equilibria, noise
+from compare.outcomes.named import can_be_measured
+from compare.outcomes.outbreaks import Cut, find_opening, outbreak_cut
+from compare.outcomes.shape import Shape
+from compare.outcomes.transmission import find_transmission
+from compare.outcomes.usual import choose_outcomes
+from deterministic.analysis import noise
 from deterministic.analysis.analyze import Analysis
 from deterministic.analysis.equilibria import Equilibrium
 from deterministic.analysis.unsolvable import Unsolvable
@@ -34,7 +39,7 @@ class Reference:
     ode: Runs
     analysis: Analysis
     measure: Measure
-    peak_seen: bool
+    shape: Shape
 
     @property
     def is_limit(self) -> bool:
@@ -45,10 +50,29 @@ class Reference:
         """The judged ODE, measured as a run is."""
         return self.measure(self.ode)
 
+    @cached_property
+    def record_of_limit(self) -> Record | None:
+        """The scenario's own mean field measured in the same way, if another ODE is judged."""
+        return None if self.is_limit else self.measure(self.limit)
+
     @property
     def curve(self) -> np.ndarray:
         """The judged ODE's total prevalence."""
         return self.record.curves[ONLY_RUN, :, TOTAL]
+
+    @property
+    def left_out(self) -> list[str]:
+        """The named outcomes that supplied work does not show."""
+        return [each.name for each in self.scenario.outcomes if each not in self.measure.named]
+
+    @cached_property
+    def departures(self) -> list[Departure]:
+        """Of the judged ODE from the mean field, in the totals."""
+        return departure.in_totals(self.shape)
+
+    @cached_property
+    def departure_in_a_zone(self) -> Departure | None:
+        return departure.in_worst_zone(self.shape)
 
     @cached_property
     def variances(self) -> noise.Variances | str:
@@ -72,40 +96,56 @@ class Reference:
         return self.analysis.outbreak_probability_initial
 
 
-def build_reference(scenario: Scenario, other: OtherOde | None = None, base: Measure | None = None) -> Reference:
-    """`other` gives the ODE to judge. `base` says how to count cases, where the default will not do."""
+def build_reference(
+    scenario: Scenario, other: OtherOde | None = None, base: Measure | None = None, tolerance: float = 0.05
+) -> Reference:
+    """`other` gives the ODE to judge. `base` says what supplied work shows, and how to count its cases.
+
+    Where `other` is further than the `tolerance` from the mean field, the runs are asked which is right.
+    """
     plain = markovian(scenario)
     limit = solve(plain)
-    analysis = Analysis(for_analysis(scenario))
     ode = limit if other is None else other(plain)
     measure = base or plain_measure(scenario)
-    own = measure.course(limit)
-    curve = own.prevalence[ONLY_RUN, :, TOTAL]
-    peak_seen = _peak_is_seen(plain, measure, curve)
-    if not scenario.model.infected:
-        measure = replace(measure, outcomes=tuple(usual.final_counts(scenario.model.compartments)))
-        return Reference(scenario, limit, ode, analysis, measure, peak_seen)
-
-    known_r0 = [value for value in (analysis.r0, analysis.r_initial) if value is not None]
-    endemic = _is_endemic(analysis, measure, curve)
-    judged_curve = measure.course(ode).prevalence[ONLY_RUN, :, TOTAL]
-    peaks = [has_peak(each, measure.times, endemic) for each in (curve, judged_curve)]
+    prevalence = measure.course(limit).prevalence[ONLY_RUN]
     shape = Shape(
-        any_peak=any(peaks),
-        every_peak=all(peaks),
-        peak_seen=peak_seen,
-        endemic=endemic,
+        plain,
+        measure.times,
+        limit,
+        ode,
+        find_transmission(plain, limit, measure.times),
+        peak_seen=_peak_is_seen(plain, measure, prevalence[:, TOTAL]),
         counts_cases=measure.counts_cases,
-        has_people=scenario.population > 0,
+        missing_compartments=measure.missing_compartments,
+        missing_transitions=measure.missing_transitions,
+        tolerance=tolerance,
     )
-    size = float(measure.size(own)[ONLY_RUN, TOTAL])
-    measure = replace(
-        measure,
-        outcomes=tuple(outcome for outcome in usual.OUTCOMES if outcome.applies(shape)),
-        watched=_highest_zones(own.prevalence[ONLY_RUN, :, ZONES]),
-        cut=outbreak_cut(scenario, first_cases(scenario), size, max(known_r0, default=None)),
-    )
-    return Reference(scenario, limit, ode, analysis, measure, peak_seen)
+    named = tuple(each for each in scenario.outcomes if can_be_measured(each, shape))
+    measure = replace(measure, outcomes=choose_outcomes(shape), named=named)
+    if scenario.model.infected:
+        measure = replace(
+            measure,
+            watched=_highest_zones(prevalence[:, ZONES]),
+            lineages=tuple(lineages(shape)),
+            is_endemic=shape.endemic,
+            cut=_cut(shape),
+        )
+    return Reference(scenario, limit, ode, Analysis(for_analysis(scenario)), measure, shape)
+
+
+def _cut(shape: Shape) -> Cut:
+    """It rests on the ODE's early growth, so the ODE is solved again if the output times are too few to show that."""
+    scenario = shape.scenario
+    ode = shape.limit
+    transmission = shape.transmission
+    infected = shape.limit_totals[:, list(scenario.model.infected)].sum(axis=1)
+    opening = find_opening(infected)
+    steps_to_the_top = opening.top - opening.low if opening else len(infected)
+    if steps_to_the_top < 10 or not shape.peak_seen:
+        times = np.union1d(shape.times, np.linspace(0, shape.times[opening.end if opening else 1], 100).round(6))
+        ode = solve(scenario, times)
+        transmission = find_transmission(scenario, ode, times)
+    return outbreak_cut(scenario, ode, transmission, shape.counts_cases)
 
 
 def with_mobility(kind: str | None) -> OtherOde | None:
@@ -133,22 +173,6 @@ def _highest_zones(prevalence: np.ndarray) -> tuple[int, ...]:
         return ()
     highest = np.argsort(-peaks, kind="stable")[:_WATCHED]
     return tuple(sorted(highest.tolist()))
-
-
-def _is_endemic(analysis: Analysis, measure: Measure, curve: np.ndarray) -> bool:
-    """Whether the ODE ends near its endemic equilibrium or, where that cannot be had, has at least levelled off."""
-    scenario = analysis.scenario
-    level = curve[late(measure.times)].mean()
-    can_last = scenario.model.replenishes or not scenario.model.can_die_out
-    if not can_last or not has_levelled_off(curve, measure.times) or not level > 1e-7 * scenario.population:
-        return False
-    if varies_in_time(scenario):
-        return True
-    state = analysis.endemic
-    if state is None:
-        too_large_to_solve = int(np.prod(analysis.mean.shape)) > equilibria.MOST_STATES
-        return too_large_to_solve and (not analysis.r0 or analysis.r0 > 1)
-    return bool(abs(level / infected_in_all(state, scenario) - 1) < 0.25)
 
 
 def _peak_is_seen(scenario: Scenario, measure: Measure, curve: np.ndarray) -> bool:

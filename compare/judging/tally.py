@@ -4,11 +4,12 @@ import numpy as np
 
 from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES
 from compare.outcomes.measure import Measure, Record
-from compare.outcomes.outcome import Outcome
+from compare.outcomes.outcome import HANDFUL, Outcome
 from compare.stats.intervals import LEVEL, Interval, of_share
 from compare.stats.moments import Moments
 
 _CURVES = 400  # runs whose curves are kept: ten of them lie beyond each edge of a 95% band
+_MISSED = 0.25  # a run has stayed local if the zones that it never invades hold more of the ODE's cases than this
 _INVADED = 0.1  # a zone is invaded once it has had this share of the ODE's cases
 
 
@@ -56,6 +57,9 @@ class Tally:
         self._outcomes = Rows()
         self._size = Rows()
         self._extinction = Rows()
+        self._lineage_ends = Rows()
+        self._stayed_local = Rows()
+        self._named = Rows()
         self._totals = Rows()
         self._curves = Rows()
 
@@ -71,11 +75,21 @@ class Tally:
         self._outcomes.add(record.outcomes[:, :, [*self.measure.watched, TOTAL]])
         self._size.add(size)
         self._extinction.add(record.extinction)
+        self._lineage_ends.add(record.lineage_ends)
+        self._stayed_local.add(self._is_local(record.size[:, ZONES]))
         room = _CURVES - self.runs
         if room > 0:
+            self._named.add(record.named[:room])
             self._totals.add(record.totals[:room])
             self._curves.add(record.curves[:room])
         self.runs += len(size)
+
+    def _is_local(self, cases: np.ndarray) -> np.ndarray:
+        """From cases by run and zone: whether a run had a full outbreak in some zone, and missed many others."""
+        expected = np.minimum(self.ode.size[ONLY_RUN, ZONES], self.measure.residents)  # one round of an endemic ODE
+        has_outbreak = (cases >= np.maximum(expected / 2, HANDFUL)).any(axis=1)
+        missed = (cases < _INVADED * expected) @ np.nan_to_num(expected)
+        return has_outbreak & (missed > _MISSED * np.nansum(expected))
 
     @property
     def ode_curve(self) -> np.ndarray:
@@ -98,6 +112,21 @@ class Tally:
     @property
     def extinction(self) -> np.ndarray:
         return self._extinction.all()
+
+    @property
+    def lineage_ends(self) -> np.ndarray:
+        """The day of extinction, by run and lineage."""
+        return self._lineage_ends.all()
+
+    @property
+    def stayed_local(self) -> np.ndarray:
+        """A mask of the runs."""
+        return self._stayed_local.all()
+
+    @property
+    def named(self) -> np.ndarray:
+        """Of the first runs, by time and named outcome."""
+        return self._named.all()
 
     @property
     def totals(self) -> np.ndarray:
@@ -163,9 +192,6 @@ class Tally:
         return self.in_all_runs(outcome)[counted]
 
     def typical(self, kept: np.ndarray) -> np.ndarray:
-        """Of `curves` or `totals`, the runs that count for every outcome, or else for any, or else all."""
-        counted = self.counted()[: len(kept)]
-        for rows in (counted.all(axis=1), counted.any(axis=1)):
-            if rows.any():
-                return kept[rows]
-        return kept
+        """Of `curves`, `totals` or `named`, the runs that count for any outcome or, if none does, all."""
+        rows = self.counted()[: len(kept)].any(axis=1)
+        return kept[rows] if rows.any() else kept

@@ -3,9 +3,12 @@
 An axis of *places* holds each zone, and then all zones together at the index `TOTAL`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+
+from zonemodel.outcomes import NamedOutcome
+from zonemodel.runs import Runs
 
 TOTAL = -1  # on an axis of places
 ZONES = slice(None, TOTAL)
@@ -21,8 +24,10 @@ class Course:
     ----------
     times
         The output times.
-    people
-        By run, time, zone and compartment, as the engine gave them.
+    runs
+        As the engine gave them.
+    totals
+        By run, time and compartment, over all zones.
     prevalence
         By run, time and place: the people in any infected compartment.
     infections
@@ -32,10 +37,18 @@ class Course:
     """
 
     times: np.ndarray
-    people: np.ndarray
+    runs: Runs
+    totals: np.ndarray
     prevalence: np.ndarray
     infections: np.ndarray
     residents: np.ndarray
+    _series: dict[str, np.ndarray] = field(default_factory=dict, init=False)
+
+    def series(self, named: NamedOutcome) -> np.ndarray:
+        """The quantity of a named outcome, by run, time and place."""
+        if named.quantity not in self._series:
+            self._series[named.quantity] = named.series(self.runs, self.times)
+        return self._series[named.quantity]
 
 
 def with_total(by_zone: np.ndarray) -> np.ndarray:

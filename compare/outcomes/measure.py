@@ -6,9 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from compare.outcomes.course import LAST_DAY, TOTAL, ZONES, Course, with_total
+from compare.outcomes.lasting import Lineage
 from compare.outcomes.outbreaks import NO_CUT, Cut
 from compare.outcomes.outcome import Outcome
 from zonemodel.compiling.timeline import output_times
+from zonemodel.outcomes import NamedOutcome
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
@@ -25,20 +27,26 @@ class Record:
         By place: the cases of the outbreak or, where those are not known, its peak.
     extinction
         The day on which the infection ended. It is infinite if someone is infected on the last day.
+    lineage_ends
+        The same, by lineage.
     arrival
         By zone: the day of the first case, or NaN.
     totals
         By time and compartment.
     curves
         The prevalence by time, in the watched zones and then in total.
+    named
+        The quantity of each named outcome, by time.
     """
 
     outcomes: np.ndarray
     size: np.ndarray
     extinction: np.ndarray
+    lineage_ends: np.ndarray
     arrival: np.ndarray
     totals: np.ndarray
     curves: np.ndarray
+    named: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -49,12 +57,16 @@ class Measure:
     ----------
     infected
         The infected compartments of people.
+    carriers
+        All infected compartments. The infection has not ended while a mosquito carries it.
     infections
         The transitions that count as new cases.
     susceptible
         Curves made elsewhere have no transitions, so their cases are the fall in these compartments.
     drifts
         People change zones, so a zone's fall in `susceptible` is not its cases.
+    missing_compartments, missing_transitions
+        Those that such work does not show.
     watched
         The zones whose curves and outcomes are kept run by run.
     """
@@ -63,12 +75,18 @@ class Measure:
 
     outcomes: tuple[Outcome, ...]
     infected: tuple[int, ...]
+    carriers: tuple[int, ...]
     infections: tuple[int, ...]
     times: np.ndarray = field(repr=False)
     residents: np.ndarray = field(repr=False)
     susceptible: tuple[int, ...] = ()
     drifts: bool = False
+    missing_compartments: tuple[int, ...] = ()
+    missing_transitions: tuple[int, ...] = ()
     watched: tuple[int, ...] = ()
+    named: tuple[NamedOutcome, ...] = ()
+    lineages: tuple[Lineage, ...] = ()
+    is_endemic: bool = False
     cut: Cut = NO_CUT
 
     @property
@@ -77,10 +95,6 @@ class Measure:
 
     def outcome_named(self, name: str) -> Outcome:
         return self.outcomes[self.names.index(name)]
-
-    @property
-    def is_endemic(self) -> bool:
-        return any(outcome.among_survivors for outcome in self.outcomes)
 
     @property
     def counts_cases(self) -> bool:
@@ -95,7 +109,8 @@ class Measure:
             left = with_total(runs.people[..., list(self.susceptible)].sum(axis=-1))
             infections = left[:, :1] - left
         first_cases = prevalence[:, :1]
-        return Course(self.times, runs.people, prevalence, infections + first_cases, with_total(self.residents))
+        totals = runs.people.sum(axis=2, dtype=float)
+        return Course(self.times, runs, totals, prevalence, infections + first_cases, with_total(self.residents))
 
     def size(self, course: Course) -> np.ndarray:
         """Of the outbreak, by run and place."""
@@ -107,13 +122,25 @@ class Measure:
         if runs.people.shape[2] != len(self.residents):
             return self._from_totals(runs)
         course = self.course(runs)
+        outcomes = np.full((len(runs), len(self.outcomes), len(self.residents) + 1), np.nan)
+        for index, outcome in enumerate(self.outcomes):
+            value = outcome.value(course)
+            outcomes[:, index, -value.shape[1] :] = value  # all places, or the total alone
+        ends = np.zeros((len(runs), len(self.lineages)))
+        for index, lineage in enumerate(self.lineages):
+            ends[:, index] = _extinction_day(course, lineage.compartments)
+        named = np.zeros((len(runs), len(self.times), len(self.named)))
+        for index, each in enumerate(self.named):
+            named[:, :, index] = course.series(each)[:, :, TOTAL]
         return Record(
-            outcomes=np.stack([outcome.value(course) for outcome in self.outcomes], axis=1),
+            outcomes=outcomes,
             size=self.size(course),
-            extinction=_extinction_day(self.times, course.prevalence[:, :, TOTAL]),
+            extinction=_extinction_day(course, self.carriers),
+            lineage_ends=ends,
             arrival=_arrival_day(course),
-            totals=runs.people.sum(axis=2),
+            totals=course.totals,
             curves=course.prevalence[:, :, [*self.watched, TOTAL]],
+            named=named,
         )
 
     def _from_totals(self, runs: Runs) -> Record:
@@ -136,9 +163,10 @@ def _total_alone(by_place: np.ndarray, zones: int) -> np.ndarray:
     return widened
 
 
-def _extinction_day(times: np.ndarray, prevalence: np.ndarray) -> np.ndarray:
+def _extinction_day(course: Course, compartments: tuple[int, ...]) -> np.ndarray:
     """By run: midway between the last output time with someone infected and the next."""
-    present = prevalence > 0
+    times = course.times
+    present = np.nansum(course.totals[:, :, list(compartments)], axis=2) > 0
     last_seen = len(times) - 1 - present[:, ::-1].argmax(axis=1)
     first_gone = np.minimum(last_seen + 1, len(times) - 1)
     day = (times[last_seen] + times[first_gone]) / 2
@@ -157,4 +185,5 @@ def plain_measure(scenario: Scenario, *outcomes: Outcome) -> Measure:
     """A measure of these outcomes that watches no zone and counts every run."""
     model = scenario.model
     residents = scenario.initial[:, list(model.people)].sum(axis=1)
-    return Measure(outcomes, model.infected_people, model.infections_of_people, output_times(scenario), residents)
+    times = output_times(scenario)
+    return Measure(outcomes, model.infected_people, model.infected, model.infections_of_people, times, residents)

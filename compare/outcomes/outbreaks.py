@@ -1,9 +1,15 @@
-"""The cut between minor outbreaks, which chance ends early, and major ones."""
+"""The cut between runs that chance ends early, and runs that take off.
+
+Only the first are left out of a verdict. A run that takes off and then stays local, fades or loses a strain counts.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from compare.outcomes.course import ONLY_RUN
+from compare.outcomes.transmission import Transmission
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
 CRITICAL = 1 + 1e-6  # R0 is computed to about 1e-6, so up to this it counts as 1
@@ -29,6 +35,31 @@ class Cut:
 NO_CUT = Cut()
 
 
+@dataclass(frozen=True)
+class Opening:
+    """The ODE's first real wave: the first that doubles the infected, up to where it has fallen by half.
+
+    `low` is where its growth starts, after any dip. All three are indices of output times.
+    """
+
+    low: int
+    top: int
+    end: int
+
+
+def find_opening(infected: np.ndarray) -> Opening | None:
+    """None if the infected never double."""
+    highest = np.maximum.accumulate(infected)
+    has_doubled = (highest > 0) & (highest >= 2 * infected[0])
+    if not has_doubled.any():
+        return None
+    is_over = has_doubled & (infected < highest / 2)
+    end = int(is_over.argmax()) if is_over.any() else len(infected) - 1
+    top = int(infected[: end + 1].argmax())
+    rising = infected[: top + 1]
+    return Opening(int(np.flatnonzero(rising == rising.min()).max()), top, end)
+
+
 def minor_reach(r0: float, first_cases: float) -> float:
     """A size that minor outbreaks hardly ever pass.
 
@@ -40,26 +71,50 @@ def minor_reach(r0: float, first_cases: float) -> float:
     return first_cases * r0 / (r0 - 1) + 5 / np.log((r0 + 1) ** 2 / (4 * r0))
 
 
-def _surely_takes_off(r0: float, first_cases: float) -> bool:
-    """All first cases fail with the chance R0^-first_cases. Below e^-10, no ensemble is likely to show it."""
-    return bool(first_cases * np.log(max(r0, 1)) > 10)
-
-
-def outbreak_cut(scenario: Scenario, first_cases: float, ode_size: float, r0: float | None) -> Cut:
-    """There is no cut where the ODE has no outbreak, or an early end is out of the question."""
-    major = min(ode_size, max(scenario.population, 1))
-    if scenario.changes or scenario.model.timed or r0 is None:
-        if _surely_takes_off(r0 or 0, first_cases):  # runs that end are then ended by the changes
-            return NO_CUT
-        if major <= 20 * first_cases:
-            return NO_CUT
-        r0 = max(r0 or 0, 2.0)  # R0 on day 0 says little here, but the ODE does have an outbreak
-    if r0 <= CRITICAL or not first_cases or not scenario.model.can_die_out:
+def outbreak_cut(scenario: Scenario, ode: Runs, transmission: Transmission, counts_cases: bool) -> Cut:
+    """From how the ODE starts. An outbreak's size is its cases or, unless it `counts_cases`, its peak."""
+    model = scenario.model
+    people = ode.people[ONLY_RUN]
+    infected = people[..., list(model.infected)].sum(axis=(1, 2))
+    opening = find_opening(infected)
+    if opening is None:
         return NO_CUT
-    reach = minor_reach(r0, first_cases)
+    imported = transmission.imported(model.infected)
+    infections = ode.incidence[ONLY_RUN][..., list(model.infections)].sum(axis=(1, 2)).cumsum()
+    seeds = infected[opening.low] + imported[opening.top] - imported[opening.low]
+    ratio = _early_ratio(infected, infections, imported, opening, seeds)
+    lost_in_dip = infected[0] + infections[opening.low] - infected[opening.low]
+    reach = 2 * lost_in_dip + minor_reach(ratio, max(seeds, 1))
+
+    prevalence = people[..., list(model.infected_people)].sum(axis=2)
+    if counts_cases:
+        by_zone = prevalence[0] + ode.incidence[ONLY_RUN][..., list(model.infections_of_people)].sum(axis=2).cumsum(0)
+    else:
+        by_zone = np.maximum.accumulate(prevalence)
+    major = min(by_zone[opening.end].sum(), max(scenario.population, by_zone[opening.top].sum() / 100, 1))
+    # An outbreak that fills only the zone where it starts has taken off too.
+    local = np.minimum(by_zone[opening.end], scenario.zones.population)[transmission.seeded]
+    major = float(local[local > 2 * reach].min(initial=major))
+
+    surely_takes_off = seeds * np.log(max(ratio, 1)) > 10  # all seeds fail with the chance ratio^-seeds
+    if surely_takes_off and major < 20 * reach:  # a small outbreak is then one that a measure has cut short
+        return NO_CUT
     if reach < major / 2:
         midway = np.sqrt(reach * major)  # on a log scale, where the gap between the two humps is
         return Cut(float(min(midway, major / 2)))
-    if _surely_takes_off(r0, first_cases) or major < 3 * first_cases:
+    if major < 3 * seeds:
         return NO_CUT
     return Cut(major / 2, separable=False)
+
+
+def _early_ratio(
+    infected: np.ndarray, infections: np.ndarray, imported: np.ndarray, opening: Opening, seeds: float
+) -> float:
+    """New infections for each one that ends, while the infected are few. For SIR and SEIR it is R0."""
+    out_of_danger = min(np.e * seeds + 20, infected[opening.top] / 2)
+    start = opening.low
+    end = start + max(int((infected[start:] >= out_of_danger).argmax()), 1)
+    new = infections[end] - infections[start]
+    ended = new - (infected[end] - infected[start])
+    passed_on = new - (imported[end] - imported[start])
+    return float(passed_on / max(ended, 0.01 * new, 1e-300))

@@ -1,48 +1,175 @@
-"""What the ODE's epidemic looks like, from which follows which outcomes apply."""
+"""What the ODE's epidemic looks like, from which follows which outcomes apply. It goes by what happens in the ODE."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from compare.outcomes.course import late
+from compare.outcomes.course import LAST_DAY, ONLY_RUN
+from compare.outcomes.transmission import Transmission
+from compare.outcomes.waves import DEEP, MATTERS, Wave, find_waves
+from zonemodel.model import NOBODY
+from zonemodel.runs import Runs
+from zonemodel.scenario import Scenario
+
+MANY_WAVES = 5  # from here on a run drifts out of step with the ODE, and waves can no longer be matched one by one
 
 
 @dataclass(frozen=True)
-class Shape:
-    """Where another ODE is judged than the scenario's own, both have a say.
+class Cycles:
+    """Many waves, over a `window` of output times, about `spacing` days apart."""
+
+    window: slice
+    spacing: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The total of some infected compartments in the judged ODE.
 
     Attributes
     ----------
-    any_peak, every_peak
-        Whether some ODE, or each, has a peak.
-    peak_seen
-        Whether the output times are close enough to see the peak.
-    endemic
-        Whether the scenario's own ODE ends at an endemic level.
-    counts_cases
-        Whether the number of infections is known.
-    has_people
-        Whether anyone is there at the start.
+    name
+        That of the compartment. It is empty for the prevalence, which is the sum of those of people.
+    waves
+        Those that are judged one by one.
+    is_flat
+        It ends on a level that matters, and not in a wave.
     """
 
-    any_peak: bool
-    every_peak: bool
+    name: str
+    compartments: tuple[int, ...]
+    values: np.ndarray
+    waves: list[Wave]
+    cycles: Cycles | None
+    is_flat: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The scenario's own mean field is `limit`, and `ode` is what is judged.
+
+    Attributes
+    ----------
+    peak_seen
+        Whether the output times are close enough to see a peak.
+    counts_cases
+        Whether the number of infections is known.
+    missing_compartments, missing_transitions
+        Those that supplied work does not show.
+    tolerance
+        The relative error that still counts as agreement.
+    """
+
+    scenario: Scenario
+    times: np.ndarray
+    limit: Runs
+    ode: Runs
+    transmission: Transmission
     peak_seen: bool
-    endemic: bool
     counts_cases: bool
-    has_people: bool
+    missing_compartments: tuple[int, ...]
+    missing_transitions: tuple[int, ...]
+    tolerance: float
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        """The judged ODE, by time and compartment."""
+        return self.ode.people[ONLY_RUN].sum(axis=1)
+
+    @cached_property
+    def limit_totals(self) -> np.ndarray:
+        return self.limit.people[ONLY_RUN].sum(axis=1)
+
+    @cached_property
+    def fired(self) -> np.ndarray:
+        """In the mean field, by output step and transition."""
+        return self.limit.incidence[ONLY_RUN].sum(axis=1)
+
+    @cached_property
+    def awake(self) -> int:
+        """The last output time before anything happens. Days of idleness before it change no outcome."""
+        return max(int(self.fired.any(axis=1).argmax()) - 1, 0)
+
+    def from_share(self, share: float) -> slice:
+        """The output times from this share of the way through the run, not counting idle days."""
+        start = self.times[self.awake]
+        return slice(int(np.searchsorted(self.times, start + share * (self.times[LAST_DAY] - start) - 1e-9)), None)
+
+    @property
+    def late(self) -> slice:
+        """The last quarter, over which a level is taken."""
+        return self.from_share(0.75)
+
+    def is_reimported(self, compartments: tuple[int, ...]) -> bool:
+        """Whether at least one case is imported in the second half, so that an end of the infection is not final."""
+        imported = self.transmission.imported(compartments)[self.from_share(0.5)]
+        return bool(imported[LAST_DAY] - imported[0] >= 1)
+
+    @cached_property
+    def endemic(self) -> bool:
+        """Whether the mean field ends on or about a level that keeps itself up."""
+        model = self.scenario.model
+        second_half = self.from_share(0.5)
+        curve = self.limit_totals[:, list(model.infected_people)].sum(axis=1)
+        level = curve[self.late].mean()
+        if level < 1 or not _has_levelled_off(curve[second_half]):
+            return False
+        cases = self.fired[second_half][1:, list(model.infections_of_people)].sum()
+        sources = {model.transitions[index].source for index in model.infections_of_people} - {NOBODY}
+        susceptible = self.limit_totals[second_half][:, sorted(sources)].sum(axis=1)
+        if not susceptible[0] - susceptible[LAST_DAY] < cases / 2:  # it lives off a stock that is running down
+            return False
+        imported = self.transmission.imported(model.infected_people)[second_half]
+        lives_on_imports = imported[LAST_DAY] - imported[0] > 0.02 * cases
+        return bool(level >= MATTERS * curve.max() or not lives_on_imports)  # a trickle after a wave is no level
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """The prevalence and, unless it is all there is, each infected compartment that anyone is ever in."""
+        model = self.scenario.model
+        if not model.infected:
+            return []
+        shown = [index for index in model.infected if index not in self.missing_compartments]
+        used = [index for index in shown if self.limit_totals[:, index].any() or self.totals[:, index].any()]
+        curves = [self._curve("", model.infected_people)]
+        used_by_people = [index for index in used if index in model.people]
+        for index in used:
+            if used_by_people != [index]:
+                curves.append(self._curve(model.compartments[index], (index,)))
+        return curves
+
+    def _curve(self, name: str, compartments: tuple[int, ...]) -> Curve:
+        values = self.totals[:, list(compartments)].sum(axis=1)
+        late = values[self.late]
+        is_flat = bool(late.min() > 0.9 * late.max() and late.mean() >= MATTERS * values.max())
+        waves = find_waves(values, self.times) if self.peak_seen else []
+        cycles = None
+        if len(waves) >= MANY_WAVES:
+            end = len(values) if self.endemic else waves[-1].first + 1
+            spacing = float(np.median(np.diff([self.times[wave.top] for wave in waves])))
+            cycles = Cycles(slice(waves[0].last, end), spacing)
+            waves = self._apart_from_cycles(values, waves)
+        if self.endemic or is_flat:
+            waves = [wave for wave in waves if wave.rose and wave.fell]
+            if waves and waves[-1].last == len(values) - 1:
+                waves[-1] = waves[-1].ended_by(self.times)
+        return Curve(name, compartments, values, waves, cycles, is_flat)
+
+    def _apart_from_cycles(self, values: np.ndarray, waves: list[Wave]) -> list[Wave]:
+        """Among many waves, a few large ones that the rest ride on or, failing that, a first that is the highest."""
+        large = [wave for wave in find_waves(values, self.times, DEEP) if wave.rose and wave.fell]
+        if 0 < len(large) < MANY_WAVES and not self.endemic:
+            return large
+        return waves[:1] if waves[0].height >= max(wave.height for wave in waves) else []
 
 
-def has_peak(curve: np.ndarray, times: np.ndarray, endemic: bool) -> bool:
-    """Whether the curve is highest inside the run and, if it settles, overshoots by enough to be told from noise."""
-    if not 0 < curve.argmax() < len(curve) - 1:
+def _has_levelled_off(curve: np.ndarray) -> bool:
+    """Whether the two halves of a curve are alike: closely or, if it swings about its mean, roughly."""
+    if len(curve) < 2:
         return False
-    return not endemic or bool(curve.max() > 1.2 * curve[late(times)].max())
-
-
-def has_levelled_off(curve: np.ndarray, times: np.ndarray) -> bool:
-    """Whether the last quarter is much like the one before. The bounds leave room for seasons and damped waves."""
-    middle = times[len(times) // 2]
-    third_quarter = ((times >= middle) & ~late(times)) | (times == middle)
-    before = curve[third_quarter].mean()
-    return bool(0 < 0.6 * before <= curve[late(times)].mean() <= 1.6 * before)
+    first, second = (half.mean() for half in np.array_split(curve, 2))
+    crossings = np.count_nonzero(np.diff(curve > curve.mean()))
+    if crossings >= 3:
+        return bool(0.5 * first <= second <= 2 * first)
+    return bool(abs(second - first) <= 0.1 * first)

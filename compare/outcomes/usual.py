@@ -1,89 +1,81 @@
-"""The outcomes that are judged by default. A new one is one more entry of `OUTCOMES`."""
+"""The outcomes that are judged. A new kind is a function of the ODE's shape, and one more entry of `OUTCOMES`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from compare.outcomes.course import LAST_DAY, Course, late, with_total
-from compare.outcomes.outcome import Outcome
+from compare.outcomes import departure, lasting, named, of_curves
+from compare.outcomes.course import LAST_DAY, Course, with_total
+from compare.outcomes.outcome import COUNT, PEOPLE, Outcome, share_of
 from compare.outcomes.shape import Shape
-
-
-def _peak(course: Course) -> np.ndarray:
-    return course.prevalence.max(axis=1)
-
-
-def _peak_applies(shape: Shape) -> bool:
-    return shape.peak_seen and (shape.any_peak or not shape.endemic)
-
-
-def _peak_time(course: Course) -> np.ndarray:
-    """The vertex of the parabola through the highest output and its neighbours, so that the grid does not bias it."""
-    times, curves = course.times, course.prevalence
-    top = curves.argmax(axis=1)
-    earlier = np.maximum(top - 1, 0)
-    later = np.minimum(top + 1, len(times) - 1)
-
-    def height(index: np.ndarray) -> np.ndarray:
-        return np.take_along_axis(curves, index[:, None], axis=1)[:, 0]
-
-    highest = height(top)
-    left = times[top] - times[earlier]
-    right = times[later] - times[top]
-    rise = (highest - height(earlier)) * right
-    fall = (highest - height(later)) * left
-    shift = np.divide(rise * right - fall * left, 2 * (rise + fall), out=np.zeros_like(highest), where=rise + fall > 0)
-    return np.where(highest > 0, times[top] + shift, np.nan)
-
-
-def _peak_time_applies(shape: Shape) -> bool:
-    return shape.peak_seen and shape.every_peak
-
-
-def _mean(course: Course) -> np.ndarray:
-    return np.trapezoid(course.prevalence, course.times, axis=1) / course.times[LAST_DAY]
-
-
-def _mean_applies(shape: Shape) -> bool:
-    """It stands in for the peak, where nothing else would look at how the curve got to its end."""
-    return not _peak_applies(shape) and not _attack_rate_applies(shape)
 
 
 def _attack_rate(course: Course) -> np.ndarray:
     return course.infections[:, LAST_DAY] / np.where(course.residents > 0, course.residents, np.nan)
 
 
-def _attack_rate_applies(shape: Shape) -> bool:
-    return not shape.endemic and shape.counts_cases and shape.has_people
+# These two stand for the outcomes of their names, wherever a study looks for one among others.
+ATTACK_RATE = Outcome("attack_rate", _attack_rate, counts_cases=True)
+ENDEMIC_LEVEL = Outcome("endemic_level", partial(of_curves.level, of_curves.prevalence, slice(None)))
 
 
-def _endemic_level(course: Course) -> np.ndarray:
-    return course.prevalence[:, late(course.times)].mean(axis=1)
+def attack_rate(shape: Shape) -> list[Outcome]:
+    model = shape.scenario.model
+    residents = shape.scenario.initial[:, list(model.people)].sum()
+    if not model.infected or shape.endemic or not shape.counts_cases or not residents:
+        return []
+    return [replace(ATTACK_RATE, unit=share_of(float(residents)), compartments=model.infected_people)]
 
 
-def _endemic_level_applies(shape: Shape) -> bool:
-    return shape.endemic
+def _final_count(compartment: int, by_zone: bool, course: Course) -> np.ndarray:
+    if by_zone:
+        return with_total(course.runs.people[:, LAST_DAY, :, compartment])
+    return course.totals[:, LAST_DAY, [compartment]]
 
 
-PEAK = Outcome("peak_prevalence", _peak, _peak_applies)
-PEAK_TIME = Outcome("peak_time", _peak_time, _peak_time_applies, is_day=True)
-MEAN = Outcome("mean_prevalence", _mean, _mean_applies)
-ATTACK_RATE = Outcome("attack_rate", _attack_rate, _attack_rate_applies, is_share=True, counts_cases=True)
-# A finite population has no endemic equilibrium, only a quasi-stationary state, so survivors are compared.
-ENDEMIC_LEVEL = Outcome("endemic_level", _endemic_level, _endemic_level_applies, among_survivors=True)
+def final_counts(shape: Shape) -> list[Outcome]:
+    """Of each compartment that people enter and nobody leaves or, where nothing is infected, of every one."""
+    model = shape.scenario.model
+    happening = [step for step, fired in zip(model.transitions, shape.fired.T, strict=True) if fired.any()]
+    sinks = {step.target for step in happening} - {step.source for step in happening}
+    is_all_there_is = not model.infected
+    outcomes = []
+    for index, name in enumerate(model.compartments):
+        if index not in shape.missing_compartments and (is_all_there_is or index in sinks):
+            value = partial(_final_count, index, is_all_there_is)
+            unit = PEOPLE if index in model.people else COUNT
+            outcomes.append(
+                Outcome(
+                    f"final_{name}", value, f"final {name}", unit, compartments=(index,), is_headline=is_all_there_is
+                )
+            )
+    return outcomes
 
-OUTCOMES = [PEAK, PEAK_TIME, MEAN, ATTACK_RATE, ENDEMIC_LEVEL]
+
+OUTCOMES: list[Callable[[Shape], list[Outcome]]] = [
+    named.named_outcomes,
+    of_curves.single_waves,
+    of_curves.means,
+    attack_rate,
+    of_curves.endemic_levels,
+    of_curves.cycles,
+    of_curves.extra_waves,
+    lasting.persistence,
+    departure.checkpoints,
+    final_counts,
+]
 
 
-def _final_count(compartment: int, course: Course) -> np.ndarray:
-    return with_total(course.people[:, LAST_DAY, :, compartment])
-
-
-def _always(_: Shape) -> bool:
-    return True
-
-
-def final_counts(compartments: Sequence[str]) -> list[Outcome]:
-    """The outcomes of a model in which nothing is infected."""
-    return [Outcome(f"final_{name}", partial(_final_count, index), _always) for index, name in enumerate(compartments)]
+def choose_outcomes(shape: Shape) -> tuple[Outcome, ...]:
+    """The named ones, then those of the whole epidemic, then those of single compartments."""
+    found = [outcome for rule in OUTCOMES for outcome in rule(shape)]
+    if not found:  # nothing ever happens
+        found = [Outcome("peak_prevalence", partial(of_curves.highest, of_curves.prevalence, slice(None)))]
+    chosen: dict[str, Outcome] = {}
+    for outcome in sorted(found, key=lambda each: not each.is_headline):
+        while outcome.name in chosen:  # the user's own name keeps its meaning
+            outcome = replace(outcome, name=f"usual_{outcome.name}")
+        chosen[outcome.name] = outcome
+    return tuple(chosen.values())

@@ -1,16 +1,16 @@
 """Which assumption fails, where the ODE differs."""
 
+import math
 from dataclasses import dataclass
 
-import pandas as pd
-
+from compare.judging.causes import Cause, cause_of
 from compare.judging.copies import needs_individuals
+from compare.judging.verdict import OutcomeVerdict
 from compare.outcomes.course import ONLY_RUN, TOTAL
 from compare.stats.equivalence import DIFFERS
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.findings import CompareFindings
 
-POPULATION = "population"
 MOBILITY = "mobility"
 EQUATIONS = "equations"
 BEHAVIOUR = "behaviour"
@@ -19,30 +19,47 @@ OPTIONS = "options"
 
 @dataclass(frozen=True)
 class PartsOfError:
-    """The largest relative gaps among the outcomes that differ."""
+    """The largest gaps among the outcomes that differ, in tolerances."""
 
     of_ode: float  # from the judged ODE to the runs' own limit, which no population closes
     of_runs: float  # from that limit to the runs
 
 
+def failures(ensemble: Ensemble) -> list[OutcomeVerdict]:
+    """The outcomes that differ: the named ones, then those of the whole epidemic, and within each the surest first."""
+    failed = [each for each in ensemble.judgement.outcomes if each.verdict == DIFFERS]
+    return sorted(failed, key=lambda each: (not each.outcome.is_named, not each.outcome.is_headline, -each.excess))
+
+
 def parts_of_error(ensemble: Ensemble) -> PartsOfError:
-    reference = ensemble.reference
-    errors = ensemble.judgement.errors
-    limit = reference.measure(reference.limit).outcomes[ONLY_RUN, :, TOTAL]
+    measure = ensemble.reference.measure
+    limits = measure(ensemble.reference.limit).outcomes[ONLY_RUN, :, TOTAL]
+    of_ode = [0.0]
+    of_runs = [0.0]
+    for each in failures(ensemble):
+        limit = limits[measure.outcomes.index(each.outcome)]
+        allowed = each.scale * each.tolerance
+        if allowed > 0 and not math.isnan(limit):  # the mean field may lack a wave, and so its day
+            of_ode.append(abs(limit - each.ode) / allowed)
+            of_runs.append(abs(each.mean - limit) / allowed)
+    return PartsOfError(max(of_ode), max(of_runs))
 
-    def largest(gap: pd.Series) -> float:
-        return float((gap / errors.ode).abs()[errors.verdict == DIFFERS].fillna(0).max())
 
-    return PartsOfError(largest(limit - errors.ode), largest(errors["mean"] - limit))
-
-
-def failing_assumption(findings: CompareFindings) -> str | None:
+def diagnose(findings: CompareFindings) -> Cause | None:
+    """None unless the ODE differs."""
     main = findings.main
     if main.judgement.verdict != DIFFERS:
         return None
     parts = parts_of_error(main)
-    if parts.of_ode > min(parts.of_runs, main.tolerance):
-        return MOBILITY if findings.settings.ode_mobility else EQUATIONS
+    if parts.of_ode > min(parts.of_runs, 1):
+        return Cause(MOBILITY if findings.settings.ode_mobility else EQUATIONS)
     if findings.settings.agent:
-        return BEHAVIOUR
-    return OPTIONS if needs_individuals(findings.scenario) else POPULATION
+        return Cause(BEHAVIOUR)
+    if needs_individuals(findings.scenario):
+        return Cause(OPTIONS)
+    return cause_of(failures(main)[0], main.reference, main.tally, main.fates, main.tolerance)
+
+
+def failing_assumption(findings: CompareFindings) -> str | None:
+    cause = diagnose(findings)
+    return cause.kind if cause else None

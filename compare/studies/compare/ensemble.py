@@ -8,6 +8,7 @@ import pandas as pd
 from abm.engines import Engine
 from compare.judging.by_zone import judge_zones
 from compare.judging.copies import needs_individuals, varies_in_time
+from compare.judging.fates import Fates, fates, typical_distance
 from compare.judging.persistence import Persistence, persistence
 from compare.judging.reference import Reference, infected_in_all
 from compare.judging.tally import Tally
@@ -78,6 +79,14 @@ class Ensemble:
         return sorted(set(self.zones.zone[self.zones.verdict == DIFFERS]))
 
     @cached_property
+    def fates(self) -> Fates:
+        return fates(self.tally)
+
+    @cached_property
+    def typical_distance(self) -> float:
+        return typical_distance(self.tally)
+
+    @cached_property
     def persistence(self) -> Persistence:
         return persistence(self.tally)
 
@@ -87,7 +96,8 @@ class Ensemble:
         predicted = self.reference.variances
         if isinstance(predicted, str):
             return UNKNOWN
-        curves = self.tally.typical(self.tally.curves)[:, :, TOTAL]
+        counted = self.tally.counted()[: len(self.tally.curves)].all(axis=1)  # survivors, where the ODE is endemic
+        curves = self.tally.curves[counted][:, :, TOTAL]
         return variance_ratio(curves, predicted.prevalence[:, TOTAL], self.seed)
 
     @cached_property
@@ -98,6 +108,9 @@ class Ensemble:
         if not self.reference.measure.is_endemic or varies_in_time(scenario):
             return None
         state = analysis.endemic
+        level = self.tally.ode_curve[self.reference.shape.late].mean()
+        if state is not None and not abs(level / infected_in_all(state, scenario) - 1) < 0.25:
+            return None  # it is another equilibrium than this ODE's, as of a strain that is never seeded
         covariance = analysis.endemic_covariance
         return EndemicTheory(
             equilibrium=None if state is None else infected_in_all(state, scenario),

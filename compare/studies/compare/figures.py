@@ -1,25 +1,19 @@
 """The figures of `compare`."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from compare.judging.by_zone import arrivals
-from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL
 from compare.outcomes.outcome import Outcome
-from compare.outcomes.usual import ENDEMIC_LEVEL
 from compare.report.graph import draw_graph
 from compare.report.marks import draw_errors, interval_of
 from compare.report.style import counts, drawing, engine_colour, legend, literal, percents
+from compare.studies.compare import bands
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.findings import CompareFindings
-from deterministic.analysis.noise import Variances
 from zonemodel.errors import InputError, choice, listing
-
-_Z_95 = 1.96  # standard deviations that hold 95% of a normal
 
 
 def _ensemble(comparison: CompareFindings, engine: str | None) -> Ensemble:
@@ -35,49 +29,6 @@ def _outcome(ensemble: Ensemble, name: str | None) -> Outcome:
     return measure.outcome_named(choice(name, measure.names, "outcome"))
 
 
-@dataclass(frozen=True)
-class _Curves:
-    """One quantity over time: in the runs that count, in the ODE, and its mean and predicted variance in all runs."""
-
-    runs: np.ndarray
-    ode: np.ndarray
-    plain_mean: np.ndarray
-    variance: np.ndarray | None
-
-
-def _linear_noise(ensemble: Ensemble) -> Variances | None:
-    """It describes the runs about their own limit, so it is not drawn about another ODE."""
-    predicted = ensemble.reference.variances
-    if isinstance(predicted, str) or not ensemble.reference.is_limit:
-        return None
-    return predicted
-
-
-def _prevalence(ensemble: Ensemble, zone: int | None) -> _Curves:
-    tally = ensemble.tally
-    noise = _linear_noise(ensemble)
-    if zone is None:
-        place = column = TOTAL
-        plain_mean = tally.plain_mean.mean
-    else:
-        place = zone
-        column = tally.measure.watched.index(zone)
-        plain_mean = tally.curves[:, :, column].mean(axis=0)
-    variance = None if noise is None else noise.prevalence[:, place]
-    runs = tally.typical(tally.curves)[:, :, column]
-    return _Curves(runs, tally.ode.curves[ONLY_RUN, :, column], plain_mean, variance)
-
-
-def _compartment(ensemble: Ensemble, index: int) -> _Curves:
-    tally = ensemble.tally
-    noise = _linear_noise(ensemble)
-    variance = None
-    if noise is not None and len(tally.measure.residents) == 1:  # covariances between zones are not kept
-        variance = noise.people[:, 0, index]
-    runs = tally.typical(tally.totals)[:, :, index]
-    return _Curves(runs, tally.ode.totals[ONLY_RUN, :, index], tally.totals[:, :, index].mean(axis=0), variance)
-
-
 def curves(
     comparison: CompareFindings,
     ax: Axes | None = None,
@@ -86,7 +37,7 @@ def curves(
     zone: str | None = None,
     compartment: str | None = None,
 ) -> Axes:
-    """Draw the ODE over the band of the runs.
+    """Draw the ODE over the band of the runs, with three single runs.
 
     Parameters
     ----------
@@ -115,50 +66,33 @@ def curves(
             f"by zone, only the prevalence of {listing(watched) or 'no zone'} is kept. Use `simulate` for more."
         )
     if compartment:
-        shown = _compartment(ensemble, model.compartments.index(choice(compartment, model.compartments, "compartment")))
+        shown = bands.of_compartment(
+            ensemble, model.compartments.index(choice(compartment, model.compartments, "compartment"))
+        )
     else:
-        shown = _prevalence(ensemble, watched[zone] if zone else None)
+        shown = bands.of_prevalence(ensemble, watched[zone] if zone else None)
     with drawing(ax) as ax:
-        _draw_curves(ax, ensemble, shown, with_legend=not zone)
+        bands.draw(ax, ensemble, shown, with_legend=not zone)
         ax.set(xlabel="day", ylabel=literal(compartment or "people infected"))
         ax.set_title(literal(zones.label(watched[zone])) if zone else ensemble.label, fontsize="medium")
     return ax
 
 
-def _draw_curves(ax: Axes, ensemble: Ensemble, shown: _Curves, with_legend: bool) -> None:
-    tally = ensemble.tally
-    times = tally.measure.times
-    colour = engine_colour(ensemble.name)
-    some_left_out = len(shown.runs) < len(tally.curves)
-    among = "all runs"
-    if some_left_out:
-        has_survivors = tally.measure.is_endemic and len(tally.sample(ENDEMIC_LEVEL))
-        among = "survivors" if has_survivors else "major outbreaks"
+def named_curve(comparison: CompareFindings, ax: Axes, index: int) -> None:
+    """The quantity of one named outcome over its band."""
+    named = comparison.main.tally.measure.named[index]
+    with drawing(ax) as ax:
+        bands.draw(ax, comparison.main, bands.of_named(comparison.main, index), with_legend=False)
+        ax.set(xlabel="day", ylabel=literal(named.quantity + (", a day" if named.transitions else "")))
+        ax.set_title(literal(f"{named.name} = {named.text}", 38), fontsize="medium")
 
-    low, lower, median, upper, high = np.quantile(shown.runs, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
-    ax.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0, label=f"95% and 50% of {among}")
-    ax.fill_between(times, lower, upper, color=colour, alpha=0.25, linewidth=0)
-    ax.plot(times, median, color=colour, linewidth=2, label=f"their median ({ensemble.title})")
-    if some_left_out:
-        ax.plot(times, shown.plain_mean, color=colour, linestyle="-.", linewidth=1.1, label="plain mean of all runs")
-    ax.plot(times, shown.ode, color="black", linestyle="--", linewidth=1.3, label="ODE")
 
-    outline = np.fmax(high, shown.ode)
-    top = max(np.nanmax(outline), 1e-9)
-    if shown.variance is not None:
-        reach = _Z_95 * np.sqrt(shown.variance)
-        ax.plot(times, np.maximum(shown.ode + reach, 0), ":", color="black", linewidth=0.8, label="95% by linear noise")
-        ax.plot(times, np.maximum(shown.ode - reach, 0), ":", color="black", linewidth=0.8)
-        top = min(max(top, (shown.ode + reach).max()), 1.5 * top)  # where it fails, it must not squash the rest
-
-    last_active = times[outline > 0.002 * np.nanmax(outline)].max(initial=0)
-    end = min(times[LAST_DAY], 1.15 * last_active) if last_active > 0 else times[LAST_DAY]
-    behind_legend = outline[times > end / 2]
-    crowded = np.nanmean(behind_legend) > 0.35 * top or np.nanmax(behind_legend) > 0.6 * top
-    ax.set(xlim=(0, end), ylim=(0, top * (1.5 if crowded and with_legend else 1.06)))
-    ax.yaxis.set_major_formatter(counts())
-    if with_legend:
-        legend(ax, loc="upper right")
+def compartment_curve(comparison: CompareFindings, ax: Axes, index: int) -> None:
+    """One compartment over its band, as a small panel."""
+    with drawing(ax) as ax:
+        bands.draw(ax, comparison.main, bands.of_compartment(comparison.main, index), with_legend=False)
+        ax.set_xlabel("day")
+        ax.set_title(literal(comparison.scenario.model.compartments[index]), fontsize="medium")
 
 
 def zone_errors(
@@ -267,6 +201,7 @@ def distribution(
     label = literal(chosen.label)
     if chosen.is_day:
         label += " (day)"
+    is_percentage = chosen.is_share and (pooled.max(initial=0) >= 0.001)
     with drawing(ax) as ax:
         for each, values in samples.items():
             if len(values):
@@ -279,7 +214,7 @@ def distribution(
         _, top = ax.get_ylim()
         ax.set_ylim(0, 1.35 * top)  # room for the legend
         ax.xaxis.set_major_locator(MaxNLocator(4))
-        ax.xaxis.set_major_formatter(percents() if chosen.is_share else counts())
+        ax.xaxis.set_major_formatter(percents() if is_percentage else counts())
         ax.yaxis.set_major_formatter(percents())
         legend(ax, loc="upper right", handlelength=1.2)
     return ax

@@ -8,6 +8,7 @@ from compare.stats.equivalence import UNDECIDED
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.settings import AUTO, CompareSettings
 from compare.words import people
+from zonemodel.errors import listing
 from zonemodel.scenario import Scenario
 
 
@@ -40,8 +41,17 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
                 f"At {people(each.population)} people, minor and major outbreaks cannot be told apart, so every run "
                 f"counts. The share of major ones depends on the cut ({each.reference.measure.cut.cases:,.0f} cases)."
             )
-    if not reference.peak_seen:
-        notes.append("The output times are too far apart to see the peak, so it is left out. Lower run.every.")
+    if not reference.shape.peak_seen:
+        notes.append("The output times are too far apart to see the peak, so waves are left out. Lower run.every.")
+    if any(each.transitions for each in reference.measure.named) and reference.scenario.every > 1:
+        notes.append(
+            f"A transition's daily count is its mean over an output step of {reference.scenario.every:g} days."
+        )
+    widened = [each.outcome.label for each in first.judgement.outcomes if each.tolerance > first.tolerance]
+    if widened:
+        notes.append(
+            f"Less than one person, or one day above a level, counts as no difference: see {listing(widened)}."
+        )
     if isinstance(reference.variances, str):
         notes.append(f"The linear noise approximation is left out: {reference.variances}.")
     curve = reference.curve

@@ -5,21 +5,35 @@ from functools import partial
 
 import numpy as np
 
+from compare.judging.verdict import OutcomeVerdict
+from compare.outcomes.outcome import RUNS
 from compare.report.parts import Panel, Picture, Section, Table, without_repeats
+from compare.stats.equivalence import AGREES, overall
 from compare.studies.compare import figures
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.findings import CompareFindings
 from compare.supplied.equations import EquationCheck
-from compare.words import estimate, figure, people, share, with_interval
+from compare.words import figure, people, share, with_interval
+
+_MOST_OTHERS = 4  # rows of single compartments beside the answer, for each engine
+_MOST_PANELS = 12
 
 
 def digest(findings: CompareFindings) -> Table:
+    """Each engine's headline outcomes and, of the others, those that do not agree. The report has them all."""
     rows = []
     for ensemble in findings.ensembles.values():
-        for each in ensemble.judgement.outcomes:
-            outcome = each.outcome
-            values = [outcome.write(each.ode), outcome.write(each.mean), estimate(each.error)]
-            rows.append([ensemble.label, outcome.label, *values, each.verdict])
+        outcomes = ensemble.judgement.outcomes
+        others = [each for each in outcomes if not each.outcome.is_headline]
+        shown = others
+        if len(others) > _MOST_OTHERS:
+            doubtful = sorted((each for each in others if each.verdict != AGREES), key=lambda each: -each.excess)
+            shown = doubtful[:_MOST_OTHERS]
+        for each in [each for each in outcomes if each.outcome.is_headline] + shown:
+            rows.append([ensemble.label, each.outcome.label, *_cells(each)])
+        rest = [each.verdict for each in others if each not in shown]
+        if rest:
+            rows.append([ensemble.label, f"{len(rest)} more outcome(s)", "", "", "", overall(rest)])
     tests = []
     for name, test in findings.tests.items():
         found = "consistent" if test.consistent else "not consistent"
@@ -27,6 +41,20 @@ def digest(findings: CompareFindings) -> Table:
     level = f"{findings.main.judgement.level:.1%}".replace(".0%", "%")
     header = ["engine", "outcome", "ODE", "runs", f"error ({level} interval)", "verdict"]
     return Table(header, without_repeats(rows), " ".join(tests))
+
+
+def _cells(found: OutcomeVerdict) -> list[str]:
+    """The ODE's value, that of the runs, the error and the verdict."""
+    outcome = found.outcome
+    error = "n/a"
+    if not np.isnan(found.error.value):
+        value, low, high = (part * found.scale for part in found.error)
+        error = outcome.write_difference(value, found.ode)
+        if low < high:
+            error += f" ({outcome.write_amount(low, found.ode)} to {outcome.write_amount(high, found.ode)})"
+    if outcome.is_day:
+        error += f", in a wave of {figure(found.scale)}"
+    return [outcome.write(found.ode), outcome.write(found.mean), error, found.verdict]
 
 
 def sections(findings: CompareFindings) -> list[Section]:
@@ -66,12 +94,34 @@ def _curves(findings: CompareFindings, by_zone: bool) -> Section:
     )
     size = (7.0, 4.0) if len(panels) == 1 else (5.0, 3.7)
     pictures = [Picture("curves", caption, panels, size, columns=2)]
+    pictures += _judged_curves(findings)
     if by_zone and scenario.model.infected:
         watched = [scenario.zones.names[zone] for zone in findings.main.reference.measure.watched]
         panels = [partial(figures.curves, findings, zone=zone) for zone in watched]
         caption = f"The zones with the highest peaks ({findings.main.label})."
         pictures.append(Picture("zone-curves", caption, panels, (3.3, 2.5), columns=3))
     return Section("The ODE and the runs", pictures=pictures)
+
+
+def _judged_curves(findings: CompareFindings) -> list[Picture]:
+    """The named outcomes' quantities, and the compartments that were judged. Those that do not agree are never cut."""
+    main = findings.main
+    pictures = []
+    named = range(len(main.tally.measure.named))[:_MOST_PANELS]
+    if named:
+        panels = [partial(figures.named_curve, findings, index=index) for index in named]
+        caption = f"What the named outcomes are taken from, drawn as above ({main.label})."
+        pictures.append(Picture("named-outcomes", caption, panels, (3.3, 2.6), columns=3))
+    of_one = [each for each in main.judgement.outcomes if not each.outcome.is_headline]
+    doubtful_first = sorted(of_one, key=lambda each: (each.verdict == AGREES, -each.excess))
+    judged = list(dict.fromkeys(each.outcome.compartments[0] for each in doubtful_first))
+    if judged:
+        panels = [partial(figures.compartment_curve, findings, index=index) for index in sorted(judged[:_MOST_PANELS])]
+        caption = f"The compartments that were judged, drawn as above ({main.label})."
+        if len(judged) > _MOST_PANELS:
+            caption += f" These are the {_MOST_PANELS} of {len(judged)} that agree least."
+        pictures.append(Picture("compartments", caption, panels, (3.3, 2.5), columns=3))
+    return pictures
 
 
 def _zones(findings: CompareFindings) -> Section:
@@ -99,16 +149,19 @@ def _run_by_run(findings: CompareFindings) -> Section:
     for reference, engine in reversed(first_at_each_size.items()):
         name = "outcomes" if reference.scenario is findings.scenario else "outcomes-resized"
         caption = f"Outcomes in the runs that count, with {people(reference.scenario.population)} people."
-        shown = reference.measure.names[:6]
+        judged = findings.ensembles[engine].judgement.outcomes
+        shown = [each.outcome.name for each in judged if each.outcome.is_headline and each.outcome.unit != RUNS][:6]
         panels = [partial(figures.distribution, findings, engine=engine, outcome=outcome) for outcome in shown]
         pictures.append(Picture(name, caption, panels, (3.3, 2.8), columns=3))
     rows = []
     for ensemble in findings.ensembles.values():
         for each in ensemble.judgement.outcomes:
-            means = [each.outcome.write(each.mean), each.outcome.write(each.plain_mean)]
-            rows.append([ensemble.label, each.outcome.label, f"{each.runs:,} ({each.among})", *means])
-    header = ["engine", "outcome", "runs that count", "their mean", "plain mean of all runs"]
-    return Section("Outcomes run by run", pictures=pictures, tables=[Table(header, without_repeats(rows))])
+            counted = f"{each.runs:,} ({each.among})"
+            rows.append(
+                [ensemble.label, each.outcome.label, *_cells(each), counted, each.outcome.write(each.plain_mean)]
+            )
+    header = ["engine", "outcome", "ODE", "runs", "error", "verdict", "runs that count", "plain mean of all runs"]
+    return Section("Every outcome", pictures=pictures, tables=[Table(header, without_repeats(rows))])
 
 
 def _persistence(findings: CompareFindings, by_zone: bool) -> Section:

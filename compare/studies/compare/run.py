@@ -83,7 +83,9 @@ def _reference_for_slow_engines(
         size = scenario.population
     copy = reference
     if size != scenario.population:
-        copy = build_reference(scenario.resize(size), with_mobility(settings.ode_mobility))
+        copy = build_reference(
+            scenario.resize(size), with_mobility(settings.ode_mobility), tolerance=settings.tolerance
+        )
         notes.append(resizing_note(scenario, copy.scenario, settings))
     for engine in slow:
         Job(copy.scenario, engine, seed=0).require_memory(1)  # before any other engine's time is spent

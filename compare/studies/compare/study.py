@@ -28,5 +28,9 @@ class Comparison(CompareFindings, Study):
 
     @property
     def failing_assumption(self) -> str | None:
-        """One of "population", "mobility", "equations", "behaviour" and "options", if the ODE differs."""
+        """None unless the ODE differs.
+
+        Whole people differ from their mean field for "population" (few people), "first_cases", "trough" or "links".
+        The others are "mobility", "equations", "behaviour" and "options".
+        """
         return failing_assumption(self)

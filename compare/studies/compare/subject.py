@@ -31,25 +31,28 @@ class Subject:
 
 def find_subject(scenario: Scenario, settings: CompareSettings, notes: list[str]) -> Subject:
     if settings.ode is not None:
-        return _from_function(scenario, settings.ode)
+        return _from_function(scenario, settings.ode, settings.tolerance)
     if settings.against is not None:
-        return _from_table(scenario, settings.against, validate(SeriesReading, settings.reading or {}, "read"), notes)
+        reading = validate(SeriesReading, settings.reading or {}, "read")
+        return _from_table(scenario, settings.against, reading, settings.tolerance, notes)
     kind = settings.ode_mobility
     if kind and scenario.with_values({"mobility.kind": kind}).mobility.travel is not scenario.mobility.travel:
-        return Subject(build_reference(scenario, with_mobility(kind)))
+        return Subject(build_reference(scenario, with_mobility(kind), tolerance=settings.tolerance))
     return Subject(build_reference(scenario))
 
 
-def _from_function(scenario: Scenario, function: RightHandSide) -> Subject:
+def _from_function(scenario: Scenario, function: RightHandSide, tolerance: float) -> Subject:
     if not callable(function):
         raise InputError("`ode` must be a function f(t, y). For a curve in a file, use `against`.")
     equations = check_equations(function, markovian(scenario))
     solved = as_runs(solve_function(function, scenario), scenario)
-    reference = build_reference(scenario, lambda _: solved, supplied_measure(scenario, solved))
+    reference = build_reference(scenario, lambda _: solved, supplied_measure(scenario, solved), tolerance)
     return Subject(reference, equations=equations)
 
 
-def _from_table(scenario: Scenario, source: TableSource, reading: SeriesReading, notes: list[str]) -> Subject:
+def _from_table(
+    scenario: Scenario, source: TableSource, reading: SeriesReading, tolerance: float, notes: list[str]
+) -> Subject:
     table = read_trajectories(source, scenario.zones, scenario.model.compartments, reading)
     notes += table.notices
     supplied = as_runs(on_grid(table, scenario, notes), scenario)
@@ -62,4 +65,4 @@ def _from_table(scenario: Scenario, source: TableSource, reading: SeriesReading,
         notes.append(
             "The curve is all whole numbers. If it is one stochastic run, give ten or more, with a `run` column."
         )
-    return Subject(build_reference(scenario, lambda _: supplied, measure))
+    return Subject(build_reference(scenario, lambda _: supplied, measure, tolerance))

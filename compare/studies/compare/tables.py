@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from compare.judging.by_zone import arrivals
+from compare.judging.fates import Fates
 from compare.outcomes.course import ONLY_RUN, TOTAL
 from compare.studies.compare.diagnosis import failing_assumption
 from compare.studies.compare.ensemble import EndemicTheory, Ensemble
 from compare.studies.compare.findings import CompareFindings
+
+_RUN_COLUMNS = ("engine", "run", "major", "extinction_day")  # which a named outcome must not replace
 
 
 def tables(findings: CompareFindings) -> dict[str, pd.DataFrame]:
@@ -34,8 +37,9 @@ def tables(findings: CompareFindings) -> dict[str, pd.DataFrame]:
 def _runs(ensemble: Ensemble) -> pd.DataFrame:
     tally = ensemble.tally
     columns = {"run": np.arange(tally.runs), "major": tally.major}
-    for outcome in tally.measure.outcomes:
-        columns[outcome.name] = tally.in_all_runs(outcome)
+    for each in ensemble.judgement.outcomes:
+        name = each.outcome.name
+        columns[f"outcome_{name}" if name in _RUN_COLUMNS else name] = tally.in_all_runs(each.outcome)
     columns["extinction_day"] = np.where(np.isinf(tally.extinction), np.nan, tally.extinction)
     return pd.DataFrame(columns)
 
@@ -97,8 +101,20 @@ def _ensemble_keys(ensemble: Ensemble) -> dict[str, object]:
         "major_outbreaks_predicted": ensemble.reference.predicted_share,
         "major_outbreak_cut": cut,
         "outbreaks_separable": tally.separable,
+        "typical_run_distance": ensemble.typical_distance,
+        "fates": _fate_keys(ensemble.fates),
         "variance_ratio": ensemble.variance_ratio,
         "persistence": lasting | {"predicted": _theory_keys(ensemble.endemic_theory)},
+    }
+
+
+def _fate_keys(fates: Fates) -> dict[str, object]:
+    lost = {each.name: each.share for each in fates.lost_strains}
+    return {
+        "died_early": fates.died_early,
+        "stayed_local": fates.stayed_local,
+        "faded": fates.faded,
+        "lost_strains": lost,
     }
 
 
