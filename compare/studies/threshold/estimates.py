@@ -1,89 +1,124 @@
-"""From the runs at each R0 to the threshold, and to the range in which the ODE misleads."""
+"""From the points at one size to the threshold, and to the range in which the ODE misleads."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.interpolate import PchipInterpolator
 
-from compare.outcomes.course import ONLY_RUN
 from compare.outcomes.outbreaks import CRITICAL, minor_reach
-from compare.stats import equivalence, intervals
-from compare.stats.equivalence import DIFFERS
-from compare.stats.intervals import LEVEL, UNKNOWN, Interval
-from compare.studies.threshold.outbreaks import Outbreaks, cut_from_one_case, told_apart
-from zonemodel.scenario import Scenario
+from compare.stats.intervals import FEWEST_RUNS, LEVEL, UNKNOWN, Interval
+from compare.studies.threshold import spread
+from compare.studies.threshold.findings import AtOneSize, Lack
+from compare.studies.threshold.points import Judged
+
+_CANDIDATES = np.linspace(0.4, 2.5, 4201).round(4)
+# A threshold is extrapolated from the points with clear major outbreaks. From further off than this R0, the fit would
+# say more about the branching curve than about where outbreaks begin.
+_FURTHEST = 2.001
+_NEVER = 1e-9  # a chance that is 0 but for rounding
 
 
-def judge_point(point: Scenario, found: Outbreaks, ode: Outbreaks, r0: float, tolerance: float) -> dict[str, object]:
-    """The columns of sweep.csv that come from the runs at one size and R0. Above 1, minor outbreaks are left out."""
-    residents = point.initial[:, list(point.model.people)].sum()
-    cut = cut_from_one_case(residents, ode.cases[ONLY_RUN], r0)
-    above_threshold = r0 > CRITICAL
-    separable = told_apart(found, cut) if above_threshold else cut.separable
-    major = intervals.of_share(int((found.cases > cut.cases).sum()), len(found))
-    row: dict[str, object] = {"runs": len(found), "cut": cut.cases, "separable": separable}
-    row |= {"share": major.value, "share_low": major.low, "share_high": major.high}
+def estimate_at_one_size(judged: Sequence[Judged]) -> AtOneSize:
+    judged = sorted(judged, key=lambda each: each.point.r0)
+    sweep = pd.DataFrame([each.row for each in judged])
+    reaches = [each.reach for each in judged]
+    cut_short_to = max((each.point.r0 for each in judged if each.point.is_cut_short), default=None)
+    clear = sweep[(sweep.r0 > CRITICAL) & sweep.separable]
+    # The branching curve knows nothing of immunity that builds up, so it is fitted only where that does not decide.
+    fitted = clear[clear.r0 > (cut_short_to or 0)]
 
-    counted = (found.cases > cut.cases) | found.ongoing | (not above_threshold)
-    outcomes = {"final_size": (found.cases[counted] / residents, ode.cases[ONLY_RUN] / residents)}
-    if point.model.replenishes:
-        outcomes["endemic_level"] = (found.level[found.ongoing] / residents, ode.level[ONLY_RUN] / residents)
-    differs = {}
-    for column, (sample, expected) in outcomes.items():
-        mean = intervals.of_skewed_mean(sample)
-        row[f"ode_{column}"] = expected
-        row[column] = mean.value
-        row[f"{column}_low"] = np.maximum(mean.low, 0)
-        row[f"{column}_high"] = mean.high
-        verdict = equivalence.verdict(intervals.relative(mean, expected, abs(expected)), tolerance)
-        differs[column] = bool(np.isnan(mean.value)) or verdict == DIFFERS
-    judged = "endemic_level" if above_threshold and point.model.replenishes else "final_size"
-    row["misleads"] = not separable or differs[judged]
-    return row
+    stays_local = spread.stays_local(reaches)
+    threshold = UNKNOWN
+    lack = None
+    if stays_local:
+        threshold = spread.beginning(reaches)
+    else:
+        lack = _lack_of_data(sweep, fitted)
+        if lack is None:
+            threshold = _fit_threshold(sweep, fitted)
+    if lack is None and np.isnan(threshold.value):
+        lack = Lack.NO_SPREAD if stays_local else Lack.UNBOUNDED
+
+    return AtOneSize(
+        population=judged[0].point.size,
+        sweep=sweep,
+        reaches=reaches,
+        threshold=threshold,
+        lack=lack,
+        stays_local=stays_local,
+        clear_from=_first_with_outbreaks(clear),
+        cut_short_to=cut_short_to,
+        outcomes=list(dict.fromkeys(each.outcome for each in judged if each.point.r0 > CRITICAL)),
+        misleads=_misleading_range(sweep, cut_short_to),
+        separable_from_predicted=_separable_from(sweep),
+    )
 
 
-def estimate_at_one_size(sweep: pd.DataFrame) -> dict[str, float]:
-    """A row of estimates.csv, from the rows of sweep.csv at that size, in the order of R0."""
+def _first_with_outbreaks(points: pd.DataFrame) -> float:
+    """The lowest R0 with more than a stray major outbreak, or NaN."""
+    return float(points.r0[np.rint(points.share * points.runs) >= FEWEST_RUNS].min())
+
+
+def _lack_of_data(sweep: pd.DataFrame, clear: pd.DataFrame) -> Lack | None:
+    above = sweep[sweep.r0 > CRITICAL]
+    if above.empty or sweep.r0.min() > CRITICAL:
+        return Lack.NO_CROSSING
+    if above.r0[above.branching.notna()].nunique() < 2:
+        return Lack.NO_THEORY
+    if (above.branching < _NEVER).any():
+        return Lack.OUT_OF_REACH
+    if not above.share.any():
+        return Lack.NO_OUTBREAKS
+    if len(clear) < 2:
+        return Lack.OVERLAP
+    clear_from = _first_with_outbreaks(clear)
+    if np.isnan(clear_from):
+        return Lack.FEW_OUTBREAKS
+    if clear_from > _FURTHEST:
+        return Lack.OVERLAP
+    return None
+
+
+def _fit_threshold(sweep: pd.DataFrame, clear: pd.DataFrame) -> Interval[float]:
+    """The c for which the branching curve at R0 / c best fits the shares, with a likelihood interval.
+
+    It is unknown if the interval runs to an end of the candidates or past the sweep, as under a flat likelihood.
+    """
+    known = sweep[(sweep.r0 > CRITICAL) & sweep.branching.notna()].drop_duplicates("r0")
+    # Against 1 - 1 / R0 the branching curve is nearly straight, and so interpolates well.
+    branching = PchipInterpolator(np.append(0, 1 - 1 / known.r0), np.append(0, known.branching))
+    chance = branching(np.clip(1 - _CANDIDATES[:, None] / clear.r0.to_numpy(), 0, 1))
+    majors = np.rint(clear.share * clear.runs)
+    likelihood = stats.binom.logpmf(majors, clear.runs, np.clip(chance, _NEVER, 1 - _NEVER)).sum(axis=1)
+    plausible = _CANDIDATES[likelihood >= likelihood.max() - stats.chi2.ppf(LEVEL, 1) / 2]  # Wilks
+    if plausible.min() <= _CANDIDATES.min() or plausible.max() >= min(_CANDIDATES.max(), sweep.r0.max()):
+        return UNKNOWN
+    return Interval(float(_CANDIDATES[likelihood.argmax()]), float(plausible.min()), float(plausible.max()))
+
+
+def _misleading_range(sweep: pd.DataFrame, cut_short_to: float | None) -> tuple[float, float] | None:
+    """Over the points that mislead on both sides of 1. It ends midway to the first point outside it."""
     r0 = sweep.r0.to_numpy()
     misleads = sweep.misleads.to_numpy()
-    size = int(sweep.population.iloc[0])
-    threshold = _fit_threshold(sweep)
-
-    # The points that mislead on both sides of 1. The range ends midway to the first point outside it.
     first = end = int(np.searchsorted(r0, CRITICAL))
     while first > 0 and misleads[first - 1]:
         first -= 1
+    # Immunity that builds up moves the edge of the ODE's own outbreak, and with it the trouble, away from 1.
+    at_that_edge = np.flatnonzero(misleads & (r0 <= (cut_short_to or 0)))
+    end = int(at_that_edge.max(initial=end))
     while end < len(r0) and misleads[end]:
         end += 1
+    if end == first:
+        return None
     edges = np.concatenate([[r0.min()], (r0[:-1] + r0[1:]) / 2, [r0.max()]])
+    return float(edges[first]), float(edges[end])
 
-    fine_r0 = np.linspace(1.001, max(r0.max(), 1.002), 2000)
-    major_size = np.minimum(np.interp(fine_r0, r0, sweep.ode_final_size), 1) * size
+
+def _separable_from(sweep: pd.DataFrame) -> float:
+    """The R0 from which theory expects minor outbreaks to stay below half of the ODE's."""
+    fine_r0 = np.linspace(1.001, max(sweep.r0.max(), 1.002), 2000)
+    major_size = np.minimum(np.interp(fine_r0, sweep.r0, sweep.ode_final_size), 1) * sweep.population.iloc[0]
     separable = fine_r0[np.array([minor_reach(each, 1) for each in fine_r0]) < major_size / 2]
-    return {
-        "population": size,
-        "threshold": threshold.value,
-        "low": threshold.low,
-        "high": threshold.high,
-        "misleads_from": edges[first] if end > first else np.nan,
-        "misleads_to": edges[end] if end > first else np.nan,
-        "width": edges[end] - edges[first],
-        "separable_from_predicted": separable[0] if len(separable) else np.nan,
-    }
-
-
-def _fit_threshold(sweep: pd.DataFrame) -> Interval[float]:
-    """The c for which the branching curve at R0 / c best fits the shares, with a likelihood interval."""
-    above = sweep[sweep.r0 > CRITICAL]
-    clear = above[above.separable]
-    known = above[above.branching.notna()].drop_duplicates("r0")
-    if len(clear) < 2 or len(known) < 2 or sweep.r0.min() > CRITICAL:
-        return UNKNOWN
-    # Against 1 - 1 / R0 the branching curve is nearly straight, and so interpolates well.
-    branching = PchipInterpolator(np.append(0, 1 - 1 / known.r0), np.append(0, known.branching))
-    candidates = np.linspace(0.4, 2.5, 4201)
-    chance = branching(np.clip(1 - candidates[:, None] / clear.r0.to_numpy(), 0, 1))
-    majors = np.rint(clear.share * clear.runs)
-    likelihood = stats.binom.logpmf(majors, clear.runs, np.clip(chance, 1e-9, 1 - 1e-9)).sum(axis=1)
-    plausible = candidates[likelihood >= likelihood.max() - stats.chi2.ppf(LEVEL, 1) / 2]  # Wilks
-    return Interval(float(candidates[likelihood.argmax()]), float(plausible.min()), float(plausible.max()))
+    return float(separable[0]) if len(separable) else np.nan

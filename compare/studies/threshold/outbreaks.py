@@ -1,4 +1,4 @@
-"""What is kept of each run from one first case, and which of those runs had a major outbreak."""
+"""What is kept of each run from one first case, and the cut between minor and major outbreaks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -15,11 +15,11 @@ from zonemodel.scenario import Scenario
 
 @dataclass(frozen=True)
 class Outbreaks:
-    """Some runs, with a value for each.
+    """Some runs. The first axis of each array is the run.
 
     Attributes
     ----------
-    cases
+    cases_by_zone
         The infections of people, the first case included.
     ongoing
         Whether someone is infected on the last day.
@@ -27,12 +27,16 @@ class Outbreaks:
         The mean prevalence late in the run.
     """
 
-    cases: np.ndarray
+    cases_by_zone: np.ndarray
     ongoing: np.ndarray
     level: np.ndarray
 
     def __len__(self) -> int:
-        return len(self.cases)
+        return len(self.ongoing)
+
+    @property
+    def cases(self) -> np.ndarray:
+        return self.cases_by_zone.sum(axis=1)
 
 
 def joined(batches: Sequence[Outbreaks]) -> Outbreaks:
@@ -50,10 +54,11 @@ class Counter:
     first_late: int
 
     def __call__(self, runs: Runs) -> Outbreaks:
-        prevalence = runs.people[..., list(self.infected)].sum(axis=(2, 3))
-        new_cases = runs.incidence[..., list(self.infections)].sum(axis=(1, 2, 3))
+        infected = runs.people[..., list(self.infected)].sum(axis=3)
+        new_cases = runs.incidence[..., list(self.infections)].sum(axis=(1, 3))
+        prevalence = infected.sum(axis=2)
         return Outbreaks(
-            cases=prevalence[:, 0] + new_cases,
+            cases_by_zone=infected[:, 0] + new_cases,
             ongoing=prevalence[:, LAST_DAY] > 0,
             level=prevalence[:, self.first_late :].mean(axis=1),
         )
@@ -75,9 +80,9 @@ class Cut:
 
 def cut_from_one_case(people: float, ode_cases: float, r0: float) -> Cut:
     major = min(ode_cases, people)
-    if r0 <= CRITICAL or major < 3:
+    if r0 <= CRITICAL or major < 3:  # half of fewer cases would be passed by the first case and one more
         # Critical outbreaks come in all sizes up to N^(2/3) (Martin-Löf 1998), so a larger one is taken as major.
-        return Cut(float(people) ** (2 / 3), separable=r0 < 2 - CRITICAL)
+        return Cut(max(float(people), 1) ** (2 / 3), separable=r0 < 1 / CRITICAL)
     reach = minor_reach(r0, 1)
     if reach >= major / 2:
         return Cut(major / 2, separable=False)
@@ -87,7 +92,8 @@ def cut_from_one_case(people: float, ode_cases: float, r0: float) -> Cut:
 
 def told_apart(found: Outbreaks, cut: Cut) -> bool:
     """Whether few runs ended near the cut, or were still going below it."""
-    near_cut = (found.cases > cut.cases / 1.5) & (found.cases < cut.cases * 1.5)
-    still_going = (found.cases <= cut.cases) & found.ongoing
-    major = (found.cases > cut.cases) | found.ongoing
-    return bool(cut.separable and (near_cut | still_going).sum() <= max(0.1 * major.sum(), 1))
+    cases = found.cases
+    near_cut = (cases > cut.cases / 1.5) & (cases < cut.cases * 1.5)
+    still_going = (cases <= cut.cases) & found.ongoing
+    took_off = (cases > cut.cases) | found.ongoing
+    return bool(cut.separable and (near_cut | still_going).sum() <= max(0.1 * took_off.sum(), 1))

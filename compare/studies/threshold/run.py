@@ -4,42 +4,66 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from abm.engines import Engine, engine_named
-from abm.running.arguments import whole
 from abm.running.ensemble import Runner, checked_runs, derived_seed
 from abm.running.jobs import Job, check_engine, check_options
 from compare.judging.budget import Cost
 from compare.judging.copies import for_analysis, markovian, needs_individuals, varies_in_time
+from compare.outcomes.course import ONLY_RUN
 from compare.stats.equivalence import check_tolerance, round_figure
-from compare.studies.threshold.estimates import estimate_at_one_size, judge_point
-from compare.studies.threshold.factors import TARGETS, factors_across_one, multiplied, transmission_parameter
+from compare.studies.threshold import factors, sizes
+from compare.studies.threshold.estimates import estimate_at_one_size
+from compare.studies.threshold.findings import AtOneSize
+from compare.studies.threshold.odes import solve_together
 from compare.studies.threshold.outbreaks import counter_for, joined
-from compare.studies.threshold.scenarios import from_one_case, solve_together
+from compare.studies.threshold.points import Judged, Point, judge
+from compare.studies.threshold.pruning import pruned, with_immunity_held
 from compare.studies.threshold.settings import ThresholdSettings
+from compare.studies.threshold.start import Start, start_for, susceptible_compartments
 from compare.studies.threshold.study import Threshold
-from compare.words import people
+from compare.words import figure, people, series
 from deterministic.analysis.analyze import Analysis
 from deterministic.solving.ode import solve
-from zonemodel import limits
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario, evolve
 
-_SECONDS = 150  # of one core, for the whole sweep
-_TAKE_OFF = 0.2  # roughly the share of a sweep's runs that take off, and so cost time
 _VAST = 10**8  # people, among whom one case changes nothing that theory computes
 
 
 @dataclass(frozen=True)
 class _Sweep:
-    """`theory` has the analysis at each of the `factors` by which `name` is multiplied. Runs start in `zone`."""
+    """`name` is multiplied by each of the `factors` and, if those show no threshold, by the `further` ones."""
 
     scenario: Scenario
+    start: Start
     name: str
     factors: Sequence[float]
-    theory: Sequence[Analysis]
-    zone: int
+    further: Sequence[float]
+
+    def at(self, factor: float, size: int) -> Scenario:
+        return self.start.applied_to(factors.multiplied(self.scenario, self.name, factor), size)
+
+
+class _Theory:
+    """The analysis at each factor of a sweep. It is the same at all sizes, and so is made once."""
+
+    def __init__(self, sweep: _Sweep) -> None:
+        self._sweep = sweep
+        self._analyses: dict[float, Analysis] = {}
+
+    def analysis(self, factor: float) -> Analysis:
+        if factor not in self._analyses:
+            vast = self._sweep.at(factor, max(self._sweep.scenario.population, _VAST))
+            self._analyses[factor] = Analysis(for_analysis(vast))
+        return self._analyses[factor]
+
+    def r0(self, factor: float) -> float:
+        return self._sweep.start.reproduction_number(self.analysis(factor)) or 0.0
+
+    def branching(self, factor: float) -> float:
+        chance = self.analysis(factor).outbreak_probability_initial
+        return np.nan if chance is None else chance
 
 
 def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Threshold:
@@ -51,122 +75,167 @@ def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Thre
         raise InputError(
             "R0 is no threshold while parameters change in time. Remove `changes`, and `t` from the rates."
         )
+    runs = scenario.runs if settings.runs is None else settings.runs
+    if runs is not None:
+        runs = checked_runs(runs, 10)
+    if settings.sizes is not None:
+        settings = replace(settings, sizes=sizes.checked_sizes(settings.sizes))
+
     runner.tell("R0 and branching process")
-    analysis = Analysis(for_analysis(scenario))
-    if not analysis.r0:
-        raise InputError(
-            f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`."
-        )
-    seed = runner.seed(settings.seed, scenario.seed)
-    runs = settings.runs
-    if runs is None:
-        runs = scenario.runs or (60 if engine.slow else 600)
-    runs = checked_runs(runs, 10)
-
     notes: list[str] = []
-    sweep = _plan(scenario, settings.parameter, analysis.r0, notes)
-    if settings.sizes is None:
-        sizes = _default_sizes(sweep, engine, runs)
-    else:
-        sizes = _checked_sizes(settings.sizes)
-        settings = replace(settings, sizes=sizes)
-    settings = replace(settings, runs=runs, seed=seed)
+    active = pruned(scenario)
+    analysis = Analysis(for_analysis(active))
+    sweep = _plan(active, analysis, settings.parameter, notes)
+    theory = _Theory(sweep)
+    sweep = replace(sweep, scenario=_long_enough(sweep, theory))
+    effort = _effort(sweep, engine, settings.sizes, runs)
+    seed = runner.seed(settings.seed, scenario.seed)
+    settings = replace(settings, sizes=effort.sizes, runs=effort.runs, seed=seed)
 
-    rows = [row for size in sizes for row in _run_at(size, sweep, settings, runs, seed, runner)]
-    table = pd.DataFrame(rows).sort_values(["population", "r0"], ignore_index=True)
-    estimates = pd.DataFrame([estimate_at_one_size(part) for _, part in table.groupby("population")])
-    return Threshold(scenario, settings, notes + _notes(sweep) + analysis.notes, sweep.name, table, estimates)
+    sweeper = _Sweeper(sweep, theory, settings, effort.runs, seed, runner)
+    return Threshold(
+        scenario=scenario,
+        settings=settings,
+        notes=notes + _notes(scenario, active, sweep, analysis) + analysis.notes,
+        swept=sweep.name,
+        start=sweep.start,
+        own_r0=sweep.start.reproduction_number(analysis) or 0.0,
+        immune=_immune_share(sweep.start.applied_to(active, _VAST)),
+        by_size=[sweeper.at_size(size) for size in effort.sizes],
+    )
 
 
-def _plan(scenario: Scenario, parameter: str | None, r0: float, notes: list[str]) -> _Sweep:
+def _plan(scenario: Scenario, analysis: Analysis, parameter: str | None, notes: list[str]) -> _Sweep:
+    start = start_for(scenario)
     if parameter is None:
-        scenario, name = transmission_parameter(scenario)
-        factors = [target / r0 for target in TARGETS]
-    else:
-        name = parameter
-        factors = factors_across_one(markovian(scenario), parameter, notes)
-    cases = scenario.initial[:, list(scenario.model.infected)].sum(axis=1)
-    zone = int(cases.argmax() if cases.any() else scenario.zones.population.argmax())
-    size = max(scenario.population, _VAST)
-    theory = [Analysis(for_analysis(from_one_case(multiplied(scenario, name, f), size, zone))) for f in factors]
-    return _Sweep(_long_enough(scenario, theory), name, factors, theory, zone)
+        r0 = start.reproduction_number(analysis) or np.nan
+        scenario, name = factors.transmission_parameter(scenario)
+        usual = [target / r0 for target in factors.TARGETS]
+        return _Sweep(scenario, start, name, usual, further=[target / r0 for target in factors.FURTHER_TARGETS])
+    factors.check_parameter(scenario, parameter)
+    # A rate of vaccination changes nothing at the start, but does change where the population settles.
+    if analysis.r0 and not factors.changes_with(markovian(scenario), parameter, start):
+        start = replace(start, settled=True)
+    return _Sweep(
+        scenario, start, parameter, factors.factors_across_one(markovian(scenario), parameter, start, notes), []
+    )
 
 
-def _long_enough(scenario: Scenario, theory: Sequence[Analysis]) -> Scenario:
+def _long_enough(sweep: _Sweep, theory: _Theory) -> Scenario:
     """Outbreaks near the threshold are slow. This gives one twenty e-folds, within ten times the run."""
+    scenario = sweep.scenario
     slowest_r0 = 1.05
     if scenario.model.replenishes:  # endemic runs cost time to their last day, so a faster outbreak has to do
         slowest_r0 = 1.2
-    growth = min(theory, key=lambda each: abs((each.r0 or 0) - slowest_r0)).growth_rate or 0
+    slowest = min(sweep.factors, key=lambda factor: abs(theory.r0(factor) - slowest_r0))
+    growth = sweep.start.growth_rate(theory.analysis(slowest))
     wanted = min(20 / max(growth, 1e-9), 10 * scenario.days)
     days = max(scenario.days, float(round_figure(wanted)))
     return evolve(scenario, days=days, every=max(scenario.every, days // 200))
 
 
-def _checked_sizes(sizes: Sequence[int]) -> list[int]:
-    if not len(sizes):
-        raise InputError("give at least one size, such as --sizes 1e3,1e4,1e5.")
-    return sorted({whole(size, "a size", 10, limits.PEOPLE) for size in sizes})
-
-
-def _default_sizes(sweep: _Sweep, engine: Engine, runs: int) -> list[int]:
-    """Three sizes, up to the largest that is affordable. The two smaller add at most about 30% to its cost."""
-    costliest = multiplied(sweep.scenario, sweep.name, sweep.factors[-1])
+def _effort(sweep: _Sweep, engine: Engine, asked_sizes: Sequence[int] | None, runs: int | None) -> sizes.Effort:
+    if asked_sizes is not None:
+        return sizes.Effort(list(asked_sizes), runs or sizes.usual_runs(engine))
+    own = sweep.scenario.population
+    costliest = sweep.at(sweep.factors[-1], own)
     cost = Cost(costliest, solve(markovian(costliest)))
-    seconds_a_run = _SECONDS / (1.3 * _TAKE_OFF * (runs * len(sweep.factors)))
-    largest = min(cost.size(engine, seconds_a_run, least=2000), 1_000_000)
-    if largest >= 100_000:
-        ratio = 10
-    elif largest >= 8000:
-        ratio = 4
-    else:
-        ratio = 2
-    return [round_figure(largest / ratio**2), round_figure(largest / ratio), largest]
+    return sizes.default_effort(own, cost, engine, len(sweep.factors), runs)
 
 
-def _run_at(
-    size: int, sweep: _Sweep, settings: ThresholdSettings, runs: int, seed: int, runner: Runner
-) -> list[dict[str, object]]:
-    """A row for each factor."""
-    engine = engine_named(settings.engine)
-    runner.tell(f"ODE, {people(size)} people")
-    points = [from_one_case(multiplied(sweep.scenario, sweep.name, f), size, sweep.zone) for f in sweep.factors]
-    odes = solve_together([markovian(point) for point in points])
-    quiet = replace(runner, progress=None)  # the progress shown is that of the whole size
-    rows = []
-    for index, (point, ode, theory) in enumerate(zip(points, odes, sweep.theory, strict=True)):
-        r0 = theory.r0 or 0.0
-        chance = theory.outbreak_probability_initial
-        counter = counter_for(point)
-        job = Job(
-            point,
-            engine,
-            derived_seed(seed, size, index),
-            settings.agent,
-            settings.tau_error,
-            until_extinct=True,
-            reduce=counter,
-        )
-        batches = []
-        for batch in quiet.batches(job, runs):
-            batches.append(batch)
-            runner.tell(
-                f"{engine.name}, {people(size)} people", index * runs + sum(map(len, batches)), runs * len(points)
+@dataclass(frozen=True)
+class _Sweeper:
+    """Makes and judges the runs of a sweep."""
+
+    sweep: _Sweep
+    theory: _Theory
+    settings: ThresholdSettings
+    runs: int
+    seed: int
+    runner: Runner
+
+    def at_size(self, size: int) -> AtOneSize:
+        judged = self._judged(size, self.sweep.factors, first=0)
+        found = estimate_at_one_size(judged)
+        # Outbreaks that stay local or are cut short are cheap, so it costs little to see where that ends.
+        if found.lack and (found.stays_local or found.cut_short_to) and self.sweep.further:
+            judged += self._judged(size, self.sweep.further, first=len(judged))
+            found = estimate_at_one_size(judged)
+        return found
+
+    def _judged(self, size: int, at_factors: Sequence[float], first: int) -> list[Judged]:
+        """`first` is the number of points that this size has had, so that each gets a seed of its own."""
+        settings = self.settings
+        engine = engine_named(settings.engine)
+        self.runner.tell(f"ODE, {people(size)} people")
+        quiet = replace(self.runner, progress=None)  # the progress shown is that of the whole size
+        judged = []
+        done = 0
+        for index, point in enumerate(self._points(size, at_factors), start=first):
+            seed = derived_seed(self.seed, size, index)
+            counter = counter_for(point.scenario)
+            job = Job(
+                point.scenario, engine, seed, settings.agent, settings.tau_error, until_extinct=True, reduce=counter
             )
-        row: dict[str, object] = {"population": size, "factor": sweep.factors[index], "r0": r0}
-        row["branching"] = np.nan if chance is None else chance
-        rows.append(row | judge_point(point, joined(batches), counter(ode), r0, settings.tolerance))
-    return rows
+            batches = []
+            for batch in quiet.batches(job, self.runs):
+                batches.append(batch)
+                done += len(batch)
+                self.runner.tell(f"{engine.name}, {people(size)} people", done, self.runs * len(at_factors))
+            judged.append(judge(point, joined(batches), settings.tolerance))
+        return judged
+
+    def _points(self, size: int, at_factors: Sequence[float]) -> list[Point]:
+        start = self.sweep.start
+        scenarios = [self.sweep.at(factor, size) for factor in at_factors]
+        counter = counter_for(scenarios[0])
+        odes = [counter(ode) for ode in solve_together([markovian(each) for each in scenarios])]
+        held = odes
+        if not start.settled:
+            copies = [with_immunity_held(markovian(each)) for each in scenarios]
+            held = [counter_for(copies[0])(ode) for ode in solve_together(copies)]
+        points = []
+        for factor, scenario, ode, other in zip(at_factors, scenarios, odes, held, strict=True):
+            unchecked = np.maximum(ode.cases_by_zone, other.cases_by_zone)[ONLY_RUN]
+            r0 = self.theory.r0(factor)
+            points.append(Point(scenario, size, factor, r0, start.zone, self.theory.branching(factor), ode, unchecked))
+        return points
 
 
-def _notes(sweep: _Sweep) -> list[str]:
-    scenario = sweep.scenario
+def _immune_share(scenario: Scenario) -> float:
+    model = scenario.model
+    susceptible = susceptible_compartments(scenario)
+    if not susceptible:
+        return 0.0
+    immune = [index for index in model.people if index not in (*susceptible, *model.infected)]
+    return float(scenario.initial[:, immune].sum() / scenario.initial[:, list(model.people)].sum())
+
+
+def _notes(given: Scenario, active: Scenario, sweep: _Sweep, analysis: Analysis) -> list[str]:
+    start = sweep.start
+    state = "at the disease-free state" if start.settled else "with the scenario's own population and immunity,"
     notes = [
-        f"Every run starts at the disease-free state with one first case in {scenario.zones.label(sweep.zone)}, and "
-        f"lasts up to {scenario.days:g} days. The ODE starts from the same counts.",
+        f"Every run starts {state} with one first case in {given.zones.label(start.zone)}, and lasts up to "
+        f"{sweep.scenario.days:g} days. The ODE starts from the same counts.",
         "The peak and its time are not judged here, and can be off further from R0 = 1; `compare` judges them.",
     ]
-    if needs_individuals(scenario):
+    r0, r_initial = analysis.r0, analysis.r_initial
+    if not start.settled:
+        notes.append(
+            f"The sweep is of r_initial, also where a table has `r0`. It is {figure(r_initial)} in the scenario. R0 "
+            f"({figure(r0)}) is that of a settled population, which does not govern this start."
+        )
+    elif r0 and r_initial and not np.isclose(r0, r_initial, rtol=0.01):
+        notes.append(
+            f"The sweep is of R0, which is {figure(r0)} once the scenario's population has settled. Its own first "
+            f"cases meet r_initial, which is {figure(r_initial)}."
+        )
+    kept = {step.label for step in active.model.transitions}
+    left_out = [step.label for step in given.model.transitions if step.label not in kept]
+    if left_out:
+        case = given.model.compartments[start.target]
+        notes.append(f"R0 and the runs leave out {series(left_out)}, which cannot happen after one case in {case}.")
+    if needs_individuals(given):
         notes.append(
             "R0 and the ODE leave out the options that only agents can honour, so the threshold shows their effect."
         )

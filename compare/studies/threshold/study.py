@@ -11,7 +11,8 @@ class Threshold(ThresholdFindings, Study):
     Attributes
     ----------
     threshold : float or None
-        The R0 at which the runs start to have major outbreaks. None if they do not show it.
+        The R0 at which the runs start to have major outbreaks, at the scenario's own size or else the nearest that was
+        run. Among weakly linked zones it is where they start to spread. None if the runs do not show it.
 
     See Also
     --------

@@ -12,7 +12,9 @@ def tables(findings: ThresholdFindings) -> dict[str, pd.DataFrame]:
 def summary_keys(findings: ThresholdFindings) -> dict[str, object]:
     return {
         "threshold": findings.threshold,
-        "threshold_interval": [findings.at_largest_size.low, findings.at_largest_size.high],
+        "threshold_interval": [findings.leading.threshold.low, findings.leading.threshold.high],
+        "threshold_population": findings.leading.population,
+        "reproduction_number": findings.start.symbol.lower(),
         "swept": findings.swept,
         "estimates": findings.estimates,
         "sweep": findings.sweep,

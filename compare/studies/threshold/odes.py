@@ -1,34 +1,14 @@
-"""The scenarios that `threshold` runs, and their ODEs."""
+"""The ODEs of the points of a sweep."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from deterministic.analysis.analyze import Analysis
 from deterministic.solving.ode import solve
-from zonemodel.model import NOBODY
-from zonemodel.rounding import largest_remainder
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve
 from zonemodel.zones import Zones
-
-
-def from_one_case(scenario: Scenario, size: int, zone: int) -> Scenario:
-    """At this size and at the disease-free state, with one newly infected resident of `zone`."""
-    model = scenario.model
-    resized = scenario.resize(size)
-    healthy = Analysis(evolve(resized, durations={}, time_step=None)).disease_free
-    counts = resized.initial.copy()
-    if healthy is not None:
-        exact = np.column_stack([healthy[name] for name in model.compartments])
-        counts = largest_remainder(exact.ravel(), round(exact.sum())).reshape(exact.shape)
-    infection = model.transitions[model.infections_of_people[0]]
-    source = 0 if infection.source == NOBODY else infection.source
-    if counts[zone, source] > 0:
-        counts[zone, source] -= 1
-    counts[zone, infection.target] += 1
-    return evolve(resized, initial=counts, zones=replace(resized.zones, population=counts.sum(axis=1)))
 
 
 def solve_together(scenarios: Sequence[Scenario]) -> list[Runs]:

@@ -1,0 +1,101 @@
+"""Where the runs start, and so which reproduction number governs them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compare.judging.copies import for_analysis, markovian
+from compare.outcomes.course import LAST_DAY, ONLY_RUN
+from compare.studies.threshold.pruning import first_infection
+from deterministic.analysis.analyze import Analysis
+from deterministic.solving.ode import solve
+from zonemodel.errors import InputError
+from zonemodel.model import NOBODY
+from zonemodel.rounding import largest_remainder
+from zonemodel.scenario import Scenario, evolve
+
+_NEAR = 0.1  # the susceptible have settled once they are within this share of their number at equilibrium
+# Where the settled R0 is a smaller share of r_initial, hardly anyone is left to infect. Taking it to 1 would need
+# transmission ten times beyond what starts an outbreak in the scenario.
+_LEAST_LEFT = 0.1
+
+
+@dataclass(frozen=True)
+class Start:
+    """One first case, made by the transition from `source` to `target`, in a resident of `zone`.
+
+    All others are at the disease-free equilibrium if it is `settled`, and else as in the scenario.
+    """
+
+    zone: int
+    source: int
+    target: int
+    settled: bool
+
+    @property
+    def symbol(self) -> str:
+        """The name of the reproduction number that governs this start."""
+        return "R0" if self.settled else "r_initial"
+
+    def reproduction_number(self, analysis: Analysis) -> float | None:
+        return analysis.r0 if self.settled else analysis.r_initial
+
+    def growth_rate(self, analysis: Analysis) -> float:
+        return analysis.invasion(initial=not self.settled).growth_rate
+
+    def applied_to(self, scenario: Scenario, size: int) -> Scenario:
+        """The scenario at this size, with this start."""
+        resized = scenario.resize(size)
+        counts = _uninfected(Analysis(evolve(resized, durations={}, time_step=None)), self.settled)
+        if self.source != NOBODY and counts[self.zone, self.source] > 0:
+            counts[self.zone, self.source] -= 1
+        counts[self.zone, self.target] += 1
+        return _with_counts(resized, counts)
+
+
+def start_for(scenario: Scenario) -> Start:
+    """Settled if the scenario settles within its run and can then still have an outbreak. Else as it starts."""
+    analysis = Analysis(for_analysis(scenario))
+    if not scenario.model.infections_of_people or not (analysis.r0 or analysis.r_initial):
+        raise InputError(
+            f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`."
+        )
+    left_alone = solve(markovian(_with_counts(scenario, _uninfected(analysis, settled=False))))
+    if left_alone.incidence[..., list(scenario.model.infections)].any():
+        raise InputError(
+            "the sweep needs an R0, but people are infected even while nobody is infectious. Set the rate of imports "
+            "to 0."
+        )
+    cases = scenario.initial[:, list(scenario.model.infected)].sum(axis=1)
+    zone = int(cases.argmax() if cases.any() else scenario.zones.population.argmax())
+    infection = first_infection(scenario)
+    settled = _has_settled(analysis, left_alone.people[ONLY_RUN, LAST_DAY])
+    return Start(zone, infection.source, infection.target, settled)
+
+
+def susceptible_compartments(scenario: Scenario) -> list[int]:
+    model = scenario.model
+    return sorted({model.transitions[index].source for index in model.infections_of_people} - {NOBODY})
+
+
+def _has_settled(analysis: Analysis, at_the_end: np.ndarray) -> bool:
+    if not analysis.r_initial:
+        return True
+    if (analysis.r0 or 0) < _LEAST_LEFT * analysis.r_initial:
+        return False
+    susceptible = susceptible_compartments(analysis.scenario)
+    at_rest = _uninfected(analysis, settled=True)
+    return np.allclose(at_the_end[:, susceptible], at_rest[:, susceptible], rtol=_NEAR, atol=1)
+
+
+def _uninfected(analysis: Analysis, settled: bool) -> np.ndarray:
+    """Whole counts by zone and compartment, with the first cases made susceptible again."""
+    if settled and analysis.disease_free is not None:
+        exact = np.column_stack([analysis.disease_free[name] for name in analysis.scenario.model.compartments])
+    else:
+        exact = analysis.mean.system.merge_stages(analysis.cycle.healthy_counts)
+    return largest_remainder(exact.ravel(), round(exact.sum())).reshape(exact.shape)
+
+
+def _with_counts(scenario: Scenario, counts: np.ndarray) -> Scenario:
+    return evolve(scenario, initial=counts, zones=replace(scenario.zones, population=counts.sum(axis=1)))
