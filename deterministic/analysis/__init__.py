@@ -7,6 +7,7 @@ read in this order:
 - `equilibria` and `stability`: the disease-free and endemic states.
 - `invasion`: the next-generation operator, R0 and the growth rate.
 - `branching`: the backward equation, and the chance of an outbreak.
+- `outbreak`: that chance as rates vary in time. It rests on `stretches`, `few_cases` and `waves`.
 - `sensitivity` and `adjoint`: the derivatives of R0 and of the growth rate.
 - `noise`: the linear noise approximation. `master` has the exact answer for one small case.
 

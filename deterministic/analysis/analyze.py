@@ -12,6 +12,7 @@ from deterministic.analysis.cycle import Cycle
 from deterministic.analysis.equilibria import Equilibrium
 from deterministic.analysis.final_size import final_size
 from deterministic.analysis.invasion import Invasion
+from deterministic.analysis.outbreak import Outbreak
 from deterministic.analysis.stability import Mode, leading_mode
 from deterministic.analysis.unsolvable import Memo, Unsolvable
 from deterministic.solving.meanfield import MeanField
@@ -31,7 +32,8 @@ class Analysis:
     scenario : Scenario
         What to analyse.
     day : float, default 0
-        Parameters, travel and `t` are held as they are on this day.
+        Parameters, travel and `t` are held as they are on this day. Only `outbreak_probability_initial` follows them
+        from this day on.
 
     Attributes
     ----------
@@ -65,8 +67,8 @@ class Analysis:
         self.day = day
         self.zones = list(scenario.zones.names)
         self.mean = MeanField(scenario, "analyze", allow_dispersion=True)
-        # Values are kept under their own names, and the steps on the way under names with an underscore.
         self._memo = Memo()
+        self._steps = Memo()  # what is computed on the way, whose reasons reach the user through the values
         self.reasons = self._memo.reasons
 
     def __repr__(self) -> str:
@@ -135,21 +137,28 @@ class Analysis:
 
     @property
     def outbreak_probability_initial(self) -> float | None:
-        """float or None: The chance that the scenario's own first cases start a major outbreak.
+        """float or None: The chance that the scenario's own first cases and imports start a major outbreak.
 
-        The populations are frozen as they start, as for `r_initial`.
+        The first cases are placed on `day`, and the branching process follows rates and changes from then on. Imports
+        count up to the run's last day. After it `t` goes on, and the changes then in force stay so. The populations
+        are frozen as they start, as for `r_initial`.
+
+        An outbreak is major if it never dies out. One that a measure or a season ends is major too, if its cases had
+        at least doubled, and about 1% of the people (at least 100, at most 1,000) were infected at its peak.
         """
 
         def compute() -> float:
-            invasion = self.invasion(initial=True)
-            return branching.from_first_cases(invasion, self._survival(invasion))
+            outbreak = Outbreak(self.cycle)
+            if not outbreak.is_steady:
+                return outbreak.probability()
+            self._try_healthy_states()
+            return branching.from_first_cases(self.mean, self._survival(self.invasion(initial=True)))
 
-        self._try_healthy_states()
         return self._memo.optional("outbreak_probability_initial", compute)
 
     def _survival(self, invasion: Invasion) -> np.ndarray:
         # The two probabilities often have the same invasion, and then share this work.
-        return self._memo.require(f"_survival{id(invasion)}", lambda: branching.survival(invasion))
+        return self._steps.require(f"survival{id(invasion)}", lambda: branching.survival(invasion))
 
     @property
     def final_size(self) -> np.ndarray | None:
@@ -233,6 +242,7 @@ class Analysis:
         """list of str: What a reader of the values should know about the graph and the parameters."""
         notes = [
             caveats.frozen_time(self.scenario, self.day),
+            caveats.followed_time(self.scenario, self.day),
             caveats.disconnected_graph(self.cycle),
             caveats.unbalanced_flows(self.scenario),
         ]
@@ -269,7 +279,7 @@ class Analysis:
             "day": self.day,
             "parameters": plain_data.parameters(self.parameters),
             "conditions": [asdict(condition) for condition in self.conditions],
-            "reasons": plain_data.reasons(self.reasons),  # after the values, since reading them fills it
+            "reasons": dict(self.reasons),  # after the values, since reading them fills it
             "notes": [*self.scenario.notices, *self.notes],
         }
 
@@ -299,8 +309,8 @@ class Analysis:
             If there is no such state, no new infection, or no finite derivative there.
         """
         if initial and not self._known_to_start_at_rest():
-            return self._memo.require("_initial", lambda: Invasion(self.cycle, self.cycle.start))
-        return self._memo.require("_invasion", lambda: Invasion(self.cycle, self._healthy_states()))
+            return self._steps.require("initial", lambda: Invasion(self.cycle, self.cycle.start))
+        return self._steps.require("invasion", lambda: Invasion(self.cycle, self._healthy_states()))
 
     def arrivals_invasion(self) -> Invasion:
         """Linearise at the disease-free equilibrium, with infected migrants counted as new infections.
@@ -317,8 +327,8 @@ class Analysis:
         """
         if not self.scenario.mobility.travel.migrates:
             raise Unsolvable("it is defined for migration only")
-        return self._memo.require(
-            "_arrivals", lambda: Invasion(self.cycle, self._healthy_states(), arrivals_infect=True)
+        return self._steps.require(
+            "arrivals", lambda: Invasion(self.cycle, self._healthy_states(), arrivals_infect=True)
         )
 
     def endemic_states(self) -> np.ndarray:
@@ -334,7 +344,7 @@ class Analysis:
         Unsolvable
             If there is none, or it could not be found.
         """
-        return self._memo.require("_endemic", self._find_endemic_states)
+        return self._steps.require("endemic", self._find_endemic_states)
 
     def _find_endemic_states(self) -> np.ndarray:
         if not self.mean.model.infections:
@@ -367,15 +377,18 @@ class Analysis:
 
     def _healthy_states(self) -> np.ndarray:
         try:
-            return self._memo.require("_healthy", lambda: equilibria.disease_free(self.cycle))
+            return self._steps.require("healthy", lambda: equilibria.disease_free(self.cycle))
         except Unsolvable as error:
             raise Unsolvable(f"no disease-free equilibrium is available: {error}") from None
 
     def _try_healthy_states(self) -> np.ndarray | None:
         """The disease-free states, or None. Once they are known, a start that equals them shares their work."""
-        return self._memo.optional("_healthy", self._healthy_states)
+        try:
+            return self._healthy_states()
+        except Unsolvable:
+            return None
 
     def _known_to_start_at_rest(self) -> bool:
-        if not self._memo.has("_healthy"):
+        if not self._steps.has("healthy"):
             return False
         return np.array_equal(self._healthy_states(), self.cycle.start)

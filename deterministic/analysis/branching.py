@@ -28,6 +28,7 @@ from scipy import stats
 from deterministic.analysis.invasion import Invasion
 from deterministic.analysis.linear_algebra import krylov_solve
 from deterministic.analysis.unsolvable import Unsolvable
+from deterministic.solving.meanfield import MeanField
 
 MOST_UNKNOWNS = 3_000_000  # nodes x infected cells x levels. The factors of all levels are in memory at once
 _MOST_ITERATIONS = 100  # close to R0 = 1, Newton's method only halves the error at first
@@ -35,20 +36,20 @@ _TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
-class _Levels:
+class Levels:
     """The `values` that individual infectiousness takes, and the `shares` of cases that have them."""
 
     values: np.ndarray
     shares: np.ndarray
 
 
-def _levels(dispersion: float | None) -> _Levels:
+def infectiousness_levels(dispersion: float | None) -> Levels:
     """A gamma distribution with mean 1, by the trapezium rule on its logarithm.
 
     There the density is smooth and falls away on both sides, so the rule converges very fast.
     """
     if dispersion is None:
-        return _Levels(np.ones(1), np.ones(1))
+        return Levels(np.ones(1), np.ones(1))
     gamma = stats.gamma(dispersion, scale=1 / dispersion)
     # For a large dispersion k the logarithm's standard deviation is about k^-1/2, and the step must resolve that.
     step = min(0.5, 0.6 / np.sqrt(dispersion))
@@ -56,7 +57,7 @@ def _levels(dispersion: float | None) -> _Levels:
     lowest = max(gamma.ppf(1e-10), 1e-7)
     highest = gamma.isf(1e-12)
     values = np.exp(np.arange(np.log(lowest), np.log(highest) + step, step))
-    return _Levels(values, shares=gamma.pdf(values) * values * step)  # dv = v d(log v)
+    return Levels(values, shares=gamma.pdf(values) * values * step)  # dv = v d(log v)
 
 
 def _pressure(invasion: Invasion, worth: np.ndarray) -> np.ndarray:
@@ -74,23 +75,25 @@ class _Iterate:
 
     Attributes
     ----------
+    chances
+        For each level, a vector of cases: u.
     chance
         A vector of cases: u, averaged over the levels.
     miss
         A vector of infections: the worth that this u implies, less the guess.
     """
 
-    def __init__(self, invasion: Invasion, levels: _Levels, worth: np.ndarray) -> None:
+    def __init__(self, invasion: Invasion, levels: Levels, worth: np.ndarray) -> None:
         self._invasion = invasion
         self._levels = levels
         self._guess = worth
         weights = invasion.weights
         pressure = _pressure(invasion, worth)
         self._factors = [invasion.loss_factors(level * pressure) for level in levels.values]
-        self._chances = []
+        self.chances = []
         for level, factors in zip(levels.values, self._factors, strict=True):
-            self._chances.append(factors.solve(weights * level * pressure, "T") / weights)
-        self.chance = levels.shares @ np.array(self._chances)
+            self.chances.append(factors.solve(weights * level * pressure, "T") / weights)
+        self.chance = levels.shares @ np.array(self.chances)
         self.miss = _worth(invasion, self.chance) - worth
 
     def has_converged(self) -> bool:
@@ -101,14 +104,14 @@ class _Iterate:
 
     def improved_worth(self) -> np.ndarray:
         """After one step of Newton's method."""
-        return np.maximum(self._guess + krylov_solve(self._fall_in_miss, self.miss), 0)
+        return np.maximum(self._guess + krylov_solve(self._fall_in_miss, self.miss, rough=True), 0)
 
     def _fall_in_miss(self, more_worth: np.ndarray) -> np.ndarray:
         """Minus the derivative of the miss, in this direction. At each level v, (L + v p)' du = v (1 - u) dp."""
         weights = self._invasion.weights
         more_pressure = weights * _pressure(self._invasion, more_worth)
         more_chance = np.zeros(len(weights))
-        by_level = zip(self._levels.shares, self._levels.values, self._factors, self._chances, strict=True)
+        by_level = zip(self._levels.shares, self._levels.values, self._factors, self.chances, strict=True)
         for share, level, factors, chance in by_level:
             more_chance += share * level * factors.solve(more_pressure * (1 - chance), "T")
         return more_worth - _worth(self._invasion, more_chance / weights)
@@ -116,42 +119,49 @@ class _Iterate:
 
 def survival(invasion: Invasion) -> np.ndarray:
     """For one case at midnight, by infected compartment and row, the chance that its line lasts."""
+    levels = infectiousness_levels(invasion.cycle.mean.scenario.dispersion)
+    return np.minimum(np.tensordot(levels.shares, survival_by_level(invasion), 1), 1)
+
+
+def survival_by_level(invasion: Invasion) -> np.ndarray:
+    """`survival` for a case of each of the `infectiousness_levels`, which are the first axis."""
     mean = invasion.cycle.mean
     _, rows = mean.shape
-    levels = _levels(mean.scenario.dispersion)
+    levels = infectiousness_levels(mean.scenario.dispersion)
     if len(invasion.weights) * len(levels.values) > MOST_UNKNOWNS:
         raise Unsolvable(f"it is not computed above {MOST_UNKNOWNS:,} unknowns")
+    shape = (len(levels.values), len(invasion.cells) // rows, rows)
     if invasion.r0 <= 1:
-        return np.zeros(len(invasion.cells)).reshape(-1, rows)
+        return np.zeros(shape)
 
-    chance = _solve_backward_equation(invasion, levels)
+    chances = _solve_backward_equation(invasion, levels)
     if invasion.cycle.pieces:
-        chance = _at_midnight(invasion, chance)
-    return np.clip(chance, 0, 1).reshape(-1, rows)
+        chances = _at_midnight(invasion, chances)
+    return np.clip(chances, 0, 1).reshape(shape)
 
 
-def _solve_backward_equation(invasion: Invasion, levels: _Levels) -> np.ndarray:
+def _solve_backward_equation(invasion: Invasion, levels: Levels) -> np.ndarray:
     worth = _worth(invasion, np.ones(len(invasion.weights)))
     for _ in range(_MOST_ITERATIONS):
         iterate = _Iterate(invasion, levels, worth)
         if iterate.has_converged():
-            return iterate.chance
+            return np.array(iterate.chances)
         worth = iterate.improved_worth()
         del iterate  # its factors are large, so they go before the next are made
     raise Unsolvable("the branching process did not converge")
 
 
-def _at_midnight(invasion: Invasion, chance: np.ndarray) -> np.ndarray:
-    """By infected cell, u as the day begins, from u at the nodes.
+def _at_midnight(invasion: Invasion, chances: np.ndarray) -> np.ndarray:
+    """By level and infected cell, u as the day begins, from each level's u at the nodes.
 
     Collocation sees a case that enters the first piece as the source `entering` at that piece's nodes. So its chance is
     the weighted sum of u against that source, taken back through any journey at midnight.
     """
     cycle = invasion.cycle
     first = cycle.pieces[0]
-    weighted = (invasion.weights * chance).reshape(len(cycle.weights), -1)
-    on_entering = first.entering @ weighted[first.nodes]
-    return cycle.entry_among(first, invasion.cells).T @ on_entering
+    weighted = (invasion.weights * chances).reshape(len(chances), len(cycle.weights), -1)
+    on_entering = first.entering @ weighted[:, first.nodes]
+    return on_entering @ cycle.entry_among(first, invasion.cells)
 
 
 def by_zone(invasion: Invasion, chances: np.ndarray) -> np.ndarray:
@@ -164,18 +174,16 @@ def by_zone(invasion: Invasion, chances: np.ndarray) -> np.ndarray:
     frequencies = np.where(of_people, invasion.infection_shares, 0)
     shares = frequencies / (frequencies.sum() or 1)
     entered = [model.infected.index(model.transitions[index].target) for index in model.infections]
-    return _average_over_residents(invasion, shares @ chances[entered])
+    return _average_over_residents(invasion.cycle.mean, shares @ chances[entered])
 
 
-def from_first_cases(invasion: Invasion, chances: np.ndarray) -> float:
+def from_first_cases(mean: MeanField, chances: np.ndarray) -> float:
     """The chance that any of the scenario's own first cases starts an outbreak. Their lines are independent."""
-    mean = invasion.cycle.mean
-    lasts = np.minimum(_average_over_residents(invasion, chances), 1)  # by zone and infected compartment
+    lasts = np.minimum(_average_over_residents(mean, chances), 1)  # by zone and infected compartment
     first_cases = mean.system.initial[:, mean.infected]
     return float(1 - np.prod((1 - lasts) ** first_cases))
 
 
-def _average_over_residents(invasion: Invasion, by_row: np.ndarray) -> np.ndarray:
+def _average_over_residents(mean: MeanField, by_row: np.ndarray) -> np.ndarray:
     """By home zone. At night, a row's share of the births is its share of the residents."""
-    mean = invasion.cycle.mean
     return mean.by_zone(mean.birth_shares(away=False) * by_row)

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from deterministic.analysis.cycle import Cycle
+from deterministic.analysis.outbreak import large_outbreak
 from zonemodel.errors import quoted
 from zonemodel.scenario import Scenario, flows
 
@@ -12,10 +13,33 @@ _BALANCED = 1e-3  # a rule of thumb: flows in and out that differ by a smaller s
 
 
 def frozen_time(scenario: Scenario, day: float) -> str | None:
-    """If anything varies in time, which the analysis ignores."""
-    if not scenario.changes and not scenario.model.timed:
+    """If anything varies in time, which all values but one ignore."""
+    if not _varies(scenario):
         return None
-    return f"Parameters and travel vary in time. The analysis holds them as they are on day {day:g}."
+    return (
+        "Parameters or travel vary in time. Reproduction numbers, growth rates, equilibria, the final size and each "
+        f"zone's chance of an outbreak hold them as they are on day {day:g}."
+    )
+
+
+def followed_time(scenario: Scenario, day: float) -> str | None:
+    """If anything varies in time or may be imported: what `outbreak_probability_initial` makes of that."""
+    sentences = []
+    if _varies(scenario):
+        sentences.append(
+            f"The chance of an outbreak from the scenario's first cases follows the rates from day {day:g} on, with "
+            "the populations as they start. An outbreak that a change or a season ends still counts if it at least "
+            f"doubles, and has about {large_outbreak(scenario):,} or more infected at once."
+        )
+    if scenario.model.infections and not scenario.model.can_die_out:
+        sentences.append(
+            f"Any imports from day {day:g} to day {scenario.days:g} count as first cases in the chance of an outbreak."
+        )
+    return " ".join(sentences) or None
+
+
+def _varies(scenario: Scenario) -> bool:
+    return bool(scenario.changes) or scenario.model.timed
 
 
 def disconnected_graph(cycle: Cycle) -> str | None:

@@ -216,7 +216,7 @@ class _Search:
         lowest = -1e-6 * current - 1e-13 * self.population
         for _ in range(_MOST_RETRIES):
             try:
-                factors = shifted_jacobian(self.cycle, self.states, 1 / step, self.cells, self.forcing)
+                factors = shifted_jacobian(self.cycle, self.states, 1 / step, self.cells, self.forcing, rough=True)
                 change = factors.solve(residual[:, self.cells].ravel())
             except RuntimeError:  # the matrix is singular: 1 / step is exactly the rate of a growing mode
                 step /= _SHRINKAGE

@@ -30,6 +30,7 @@ class _ThroughRates:
     base: Factors
     spread: sparse.csr_array
     sense: sparse.csr_array
+    rough: bool
 
     def solve(self, right: np.ndarray, trans: str = "N", /) -> np.ndarray:
         if trans == "N":
@@ -42,16 +43,23 @@ class _ThroughRates:
         def reduced(rates: np.ndarray) -> np.ndarray:
             return rates - to_rates @ self.base.solve(to_cells @ rates, trans)
 
-        rates = krylov_solve(reduced, to_rates @ self.base.solve(right, trans))
+        rates = krylov_solve(reduced, to_rates @ self.base.solve(right, trans), rough=self.rough)
         return self.base.solve(right + to_cells @ rates, trans)
 
 
 def shifted_jacobian(
-    cycle: Cycle, states: np.ndarray, shift: float, cells: np.ndarray, forcing: sparse.csr_array | None = None
+    cycle: Cycle,
+    states: np.ndarray,
+    shift: float,
+    cells: np.ndarray,
+    forcing: sparse.csr_array | None = None,
+    *,
+    rough: bool = False,
 ) -> Factors:
     """shift - J at these states, ready to solve with. It acts on vectors that are flat by node and cell.
 
-    `forcing`, a matrix over the flat state, is added to the Jacobian of every node.
+    `forcing`, a matrix over the flat state, is added to the Jacobian of every node. `rough` is as in
+    `krylov_solve`.
     """
     local_blocks = []
     spread_blocks = []
@@ -75,4 +83,4 @@ def shifted_jacobian(
     # Under migration the rows are the places, so the product is as sparse as its factors.
     if size <= _MOST_DIRECT or cycle.mean.system.travel.migrates:
         return factorize(base - spread @ sense)
-    return _ThroughRates(factorize_blocks(base), spread, sense)
+    return _ThroughRates(factorize_blocks(base), spread, sense, rough)

@@ -17,6 +17,9 @@ _PIVOT_THRESHOLD = 0.01  # a low one keeps to the diagonal, and so to the orderi
 _MOST_DENSE = 250  # up to this size, forming a matrix and finding all its eigenvalues is quick and cannot fail
 _COLUMNS_AT_ONCE = 16  # while it is formed: each column passes through an array as large as a whole day's states
 
+# The adjoint's matrix is 1e-9 from singular, so rounding alone leaves a relative residual of some 1e-16 / 1e-9.
+_MOST_RESIDUAL = 1e-5
+
 
 class Factors(Protocol):
     """A factorised matrix A, in the manner of SciPy's `SuperLU`."""
@@ -40,11 +43,19 @@ def factorize_blocks(matrix: sparse.sparray) -> Factors:
     )
 
 
-def krylov_solve(apply: LinearMap, right: np.ndarray) -> np.ndarray:
-    """Solve apply(x) = `right` by GMRES. After 600 products it gives the best that it has, without complaint."""
+def krylov_solve(apply: LinearMap, right: np.ndarray, *, rough: bool = False) -> np.ndarray:
+    """Solve apply(x) = `right` by GMRES, in at most 600 products.
+
+    If it does not converge it raises `Unsolvable`, unless a `rough` solution will do. That is for a step of an outer
+    iteration, which checks its own convergence.
+    """
     size = len(right)
     operator = LinearOperator((size, size), matvec=apply, dtype=float)
-    solution, _ = gmres(operator, right, rtol=1e-9, restart=min(size, 150), maxiter=4)
+    solution, stopped_short = gmres(operator, right, rtol=1e-9, restart=min(size, 150), maxiter=4)
+    if stopped_short and not rough:
+        residual = np.linalg.norm(apply(solution) - right) / np.linalg.norm(right)
+        if not residual < _MOST_RESIDUAL:
+            raise Unsolvable(f"a linear system did not converge (its relative residual is {residual:.1g})")
     return solution
 
 

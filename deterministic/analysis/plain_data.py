@@ -40,8 +40,3 @@ def parameters(values: Mapping[str, np.ndarray]) -> dict[str, float | list[float
         else:
             plain[name] = by_zone.tolist()
     return plain
-
-
-def reasons(by_name: Mapping[str, str]) -> dict[str, str]:
-    """Why values are missing. Names that begin with an underscore are steps on the way, and are left out."""
-    return {name: reason for name, reason in by_name.items() if not name.startswith("_")}

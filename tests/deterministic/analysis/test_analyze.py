@@ -46,3 +46,17 @@ def test_odd_models_say_why_a_value_is_missing():
     healthy = epicross.analyze(make(custom("X", "", "-> X: 5", "X ->: 0.1 * X"), 0))
     assert healthy.r0 is None
     assert healthy.disease_free["X"] == pytest.approx([50])
+
+
+def test_a_reason_does_not_depend_on_what_was_read_before():
+    scenario = case("two-cities-sir").with_values({"lambda": 0.02})
+    found = epicross.analyze(scenario)
+    assert found.r_initial is not None
+    assert found.r0 is None
+    assert found.reasons["r0"].count("no disease-free equilibrium") == 1
+
+
+def test_reasons_are_only_those_of_values_that_were_read():
+    found = epicross.analyze(case("two-cities-sir").with_values({"lambda": 0.02}))
+    assert found.endemic is None
+    assert list(found.reasons) == ["endemic"]

@@ -21,3 +21,11 @@ def test_an_outbreak_before_vaccination_catches_up_is_pointed_out():
     assert "r_initial is 2.4" in epicross.analyze(scenario).notes[-1]
     with pytest.raises(epicross.InputError, match="eigenvalue is 0"):
         epicross.sensitivity(scenario)
+
+
+def test_the_notes_say_which_values_hold_the_rates_and_which_follows_them():
+    scenario = make(beta=0.5, gamma=0.25, initial={"I": 1}, changes=[{"day": 5, "scale": {"beta": 0.9}}])
+    held, followed = epicross.analyze(scenario, day=2).notes
+    assert "hold them as they are on day 2" in held
+    assert "follows the rates from day 2 on" in followed
+    assert epicross.sensitivity(scenario, day=2).notes == [held]

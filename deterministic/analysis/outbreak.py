@@ -1,0 +1,236 @@
+"""The chance of a major outbreak from a scenario's first cases and imports, as its rates vary in time.
+
+An outbreak is **major** if, in the branching process, it never dies out, or if it is **large** at the peak of a wave
+(see `waves`). The second clause is for a measure or a season that ends an outbreak after it has happened. Imports count
+up to the run's last day. After it, `t` goes on, and the changes then in force stay so.
+
+With the notation of `branching`, the chance u that the line of a case succeeds solves the backward equation
+
+    -du/dt = (1 - u) v F(t)'u - V(t)'u,
+
+whose solution for one type is Kendall's (1948). The lines of first cases are independent, and those of imports are a
+Poisson process, so no line succeeds with the chance prod(1 - u) exp(-integral of imports . u).
+
+Being large is not a property of one line, so it is put in terms of one. At a peak, every case gets each of 8 kinds of
+**mark** with a small chance, and the outbreak is large if all kinds occur. For Z cases that has the chance
+(1 - exp(-Z / a))^8, a smooth step: 1e-5 at a tenth of `large_outbreak`, 0.09 at half and 0.97 at twice that number. By
+inclusion and exclusion it follows from the chances that j given kinds are all absent. Each is a backward equation in
+which a line also succeeds by getting one of these marks.
+
+The equation starts from a **horizon**. Once nothing varies any more, u there is that of `branching`. Before that,
+u = 0 and u = 1 give a lower and an upper bound, and the horizon is moved out until they meet.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import comb
+
+from deterministic.analysis import branching
+from deterministic.analysis.cycle import Cycle
+from deterministic.analysis.few_cases import FewCases, depends_on_time
+from deterministic.analysis.invasion import Invasion
+from deterministic.analysis.stretches import Stretch, StretchSolver, stretches
+from deterministic.analysis.unsolvable import Unsolvable
+from deterministic.analysis.waves import Waves
+from zonemodel.compiling.system import Epoch
+from zonemodel.scenario import Scenario
+
+_MARKS = 8  # more make the step sharper, but each costs an equation, and doubles the rounding error
+_TOLERANCE = 1e-7  # of the backward equation, relative
+_GAP = 1e-5  # bounds that are this close have met
+
+# The bounds are only tried where they may meet: when the expected cases are fewer than this, or exceed those of a
+# large outbreak by its inverse.
+_DECIDED = 1e-6
+_LOOK = 16.0  # days between looks at the expected cases
+_MOST_YEARS = 30  # after the run
+
+
+def large_outbreak(scenario: Scenario) -> int:
+    """About how many must be infected at once for an outbreak to count as major even though it ends.
+
+    A convention: 1% of the people, but enough to be beyond luck, and no more than would be an epidemic anywhere.
+    """
+    return int(np.clip(scenario.population // 100, 100, 1000))
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    lower: float
+    upper: float
+
+
+class Outbreak:
+    """The branching process from the day of the `cycle` on, with the first cases placed on that day."""
+
+    def __init__(self, cycle: Cycle) -> None:
+        self._mean = cycle.mean
+        self._day = float(cycle.t)
+        self._process = FewCases(cycle.mean, cycle.healthy_counts)
+        self._solver = StretchSolver(_TOLERANCE, depends_on_time(cycle.mean))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether nothing varies and nobody is imported, so that `branching` alone has the answer."""
+        return self._steady_from == self._day
+
+    @cached_property
+    def _imports_end(self) -> float:
+        """The time after which nobody is imported."""
+        mean = self._mean
+        if mean.model.can_die_out:
+            return self._day
+        timed = depends_on_time(mean)
+        days = mean.scenario.days
+        cuts = np.arange(0, days, 0.25).tolist() if timed else []  # as finely as the engines look at a rate
+        for stretch in reversed(stretches(mean, self._day, days, cuts)):
+            if self._process.phase(stretch).terms((stretch.start + stretch.end) / 2).imports.any():
+                # A rate that depends on t may last beyond the last look that found it.
+                return days if timed else stretch.end
+        return self._day
+
+    @cached_property
+    def _steady_from(self) -> float:
+        """The time from which the process is that of `branching`. It is infinite if that never comes."""
+        mean = self._mean
+        if depends_on_time(mean):
+            return np.inf
+        epochs = mean.system.epochs
+        changes = [epochs[index].start for index in range(1, len(epochs)) if _differ(epochs[index - 1], epochs[index])]
+        last = max([self._imports_end, *changes])
+        if mean.periodic and last > self._day:
+            return float(np.ceil(last))  # the daily cycle's chances are those at midnight
+        return last
+
+    def probability(self) -> float:
+        """The chance that the outbreak is major."""
+        mean = self._mean
+        if not mean.model.infections:
+            raise Unsolvable("the model has no new infections")
+        waves = Waves(self._process, self._day)
+        last_horizon = min(self._steady_from, mean.scenario.days + 365 * _MOST_YEARS)
+        next_try = self._day
+        while waves.day < last_horizon:
+            waves.follow(min(waves.day + _LOOK, last_horizon))
+            if waves.day < next_try or waves.day == last_horizon or not self._may_be_decided(waves):
+                continue
+            bounds = self._bounds(waves)
+            if bounds.upper - bounds.lower < _GAP:
+                return _between(bounds)
+            # Each try starts afresh. Doubling the span keeps the cost of all tries below twice that of the last.
+            next_try = waves.day + (waves.day - self._day)
+
+        if waves.day == self._steady_from:
+            (chance,) = self._chances(waves, self._steady_chances()[..., None])
+            return float(chance)
+        bounds = self._bounds(waves)
+        if bounds.upper - bounds.lower < _GAP:
+            return _between(bounds)
+        raise Unsolvable(
+            f"it lies between {bounds.lower:.3g} and {bounds.upper:.3g}: {_MOST_YEARS} years after the run, the "
+            "infection may still have neither died out nor become large"
+        )
+
+    def _may_be_decided(self, waves: Waves) -> bool:
+        if waves.expected < _DECIDED:
+            return waves.day >= self._imports_end
+        return waves.expected * _DECIDED > large_outbreak(self._mean.scenario)
+
+    @cached_property
+    def _levels(self) -> branching.Levels:
+        """With a level 0 for the cases that `branching` leaves out. They infect nobody, but are cases all the same."""
+        levels = branching.infectiousness_levels(self._mean.scenario.dispersion)
+        if self._mean.scenario.dispersion is None:
+            return levels
+        return branching.Levels(np.append(levels.values, 0), np.append(levels.shares, 1 - levels.shares.sum()))
+
+    def _steady_chances(self) -> np.ndarray:
+        """By infected compartment, row and level: the chance of lasting for ever, under the last rates."""
+        cycle = Cycle(self._mean, self._steady_from)
+        try:
+            by_level = branching.survival_by_level(Invasion(cycle, cycle.start))
+        except Unsolvable as error:
+            raise Unsolvable(f"with the rates that hold from day {self._steady_from:g} on, {error}") from None
+        chances = np.zeros((*self._process.shape, len(self._levels.values)))
+        chances[..., : len(by_level)] = np.moveaxis(by_level, 0, -1)
+        return chances
+
+    def _bounds(self, waves: Waves) -> _Bounds:
+        """If every line that reaches the horizon fails, and if every one succeeds."""
+        at_horizon = np.zeros((*self._process.shape, len(self._levels.values), 2))
+        at_horizon[..., 1] = 1
+        lower, upper = self._chances(waves, at_horizon)
+        if waves.day < self._imports_end:
+            upper = 1.0  # later imports may succeed too
+        return _Bounds(float(lower), float(upper))
+
+    def _chances(self, waves: Waves, at_horizon: np.ndarray) -> np.ndarray:
+        """The chance of a major outbreak for each choice of u, which is by compartment, row, level and choice."""
+        peaks = waves.peaks
+        marks = _MARKS if peaks else 1  # without a peak nobody is marked, and all the equations are the same
+        kinds = np.arange(1, marks + 1)
+        if at_horizon.size * marks > branching.MOST_UNKNOWNS:
+            raise Unsolvable(f"it is not followed through time above {branching.MOST_UNKNOWNS:,} unknowns")
+        # All kinds have occurred after a (1 + 1/2 + ... + 1/8) cases, on average.
+        cases_per_mark = large_outbreak(self._mean.scenario) / (1 / kinds).sum()
+        marked = -np.expm1(-kinds / cases_per_mark)
+
+        # The equations are one and the same until they meet a peak, where the last axis is broadcast.
+        chance = at_horizon[..., None]
+        imported = np.zeros(
+            (at_horizon.shape[-1], marks)
+        )  # expected imports whose lines succeed, by choice and number of kinds
+        for stretch in reversed(stretches(self._mean, self._day, waves.day, peaks)):
+            if stretch.end in peaks:
+                chance = chance + (1 - chance) * marked
+            chance, successes = self._back_across(stretch, chance)
+            imported += successes
+            if self._process.travels_before(stretch, self._day):
+                by_cell = chance.reshape(np.prod(self._process.shape), -1)
+                chance = (self._process.journey(stretch).T @ by_cell).reshape(chance.shape)
+
+        none_succeeds = np.exp(-imported)
+        of_a_case = np.einsum("cgvjk,v->jkcg", chance, self._levels.shares)
+        for column in np.ndindex(imported.shape):
+            none_succeeds[column] *= 1 - branching.from_first_cases(self._mean, of_a_case[column])
+        some_kind_is_absent = none_succeeds @ (comb(marks, kinds) * (-1.0) ** (kinds + 1))
+        return np.clip(1 - some_kind_is_absent, 0, 1)
+
+    def _back_across(self, stretch: Stretch, chance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From u at the end of the stretch: u at its start, and the expected imports in it whose lines succeed."""
+        phase = self._process.phase(stretch)
+        levels = self._levels
+        compartments, rows = self._process.shape
+        by_level = (compartments, rows, len(levels.values), -1)
+
+        def slope(t: float, unknowns: np.ndarray) -> np.ndarray:
+            terms = phase.terms(t)
+            # From below 0, where rounding may take it, u would run away.
+            u = np.maximum(unknowns[: chance.size], 0).reshape(by_level)
+            of_new_case = np.einsum("cgvj,v->cgj", u, levels.shares)
+            gain = (1 - u) * levels.values[:, None] * phase.pressure(terms, of_new_case)[:, :, None]
+            loss = phase.loss(terms, u.reshape(compartments, rows, -1))
+            successes = np.einsum("cg,cgj->j", terms.imports, of_new_case)
+            return np.concatenate([loss.ravel() - gain.ravel(), -successes])
+
+        columns = chance.shape[-2:]
+        unknowns = np.append(chance, np.zeros(columns))
+        for _, reached in self._solver.steps(slope, unknowns, stretch, backward=True):
+            unknowns = reached
+        at_start = np.clip(unknowns[: chance.size], 0, 1)
+        return at_start.reshape(chance.shape), unknowns[chance.size :].reshape(columns)
+
+
+def _between(bounds: _Bounds) -> float:
+    """The value, once the bounds have met. Where cases grow, those alive at the horizon go on to be large."""
+    if bounds.upper < _GAP:
+        return bounds.lower
+    return bounds.upper
+
+
+def _differ(before: Epoch, after: Epoch) -> bool:
+    """Whether a change has changed anything."""
+    pairs = [(before.parameters, after.parameters), (before.factor, after.factor), (before.weight, after.weight)]
+    return not all(np.array_equal(old, new) for old, new in pairs)
