@@ -11,6 +11,7 @@ from compare.studies.sensitivity.findings import EDGE, LISTED, TRAVEL
 from compare.studies.sensitivity.settings import SensitivitySettings
 from compare.studies.sensitivity.study import Sensitivity
 from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.caveats import followed_time
 from deterministic.analysis.sensitivity import Slopes, growth_slopes, r0_slopes
 from deterministic.analysis.unsolvable import Unsolvable
 from zonemodel.errors import InputError
@@ -26,8 +27,14 @@ def run(scenario: Scenario, settings: SensitivitySettings, runner: Runner) -> Se
     analysis = Analysis(scenario, settings.day)
     runner.tell("eigenvectors")
     slopes = _slopes(analysis)
+    if not slopes["r0"].parameters and not len(scenario.mobility):
+        raise InputError(
+            "there are no sensitivities: the rates have no named parameter, and nobody travels. Name the numbers in "
+            "the rates, and give their values under [parameters]."
+        )
     table = _table(analysis, slopes)
-    notes = analysis.notes
+    on_outbreaks = followed_time(scenario, settings.day)  # about a value that this study does not give
+    notes = [note for note in analysis.notes if note != on_outbreaks]
     del analysis  # on a large graph its matrices would double the memory of the next step
 
     undefined = sorted(set(table.quantity[table.r0.isna()]))

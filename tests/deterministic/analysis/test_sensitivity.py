@@ -99,3 +99,9 @@ def test_the_best_redirection_is_the_best_of_all_when_each_is_recomputed():
     assert (best["zone"], best["from"], best["to"]) == min(tried, key=tried.get)
     assert best.r0_recomputed == pytest.approx(min(tried.values()))
     assert best.r0_predicted == pytest.approx(best.r0_recomputed, abs=1e-3)
+
+
+def test_a_model_with_nothing_to_vary_is_refused():
+    model = custom("SIR", "I", "S -> I: 0.5 * S * I / N", "I -> R: 0.25 * I")
+    with pytest.raises(epicross.InputError, match="no named parameter"):
+        epicross.sensitivity(make(model, initial={"I": 1}))
