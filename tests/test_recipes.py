@@ -56,9 +56,7 @@ def test_an_engine_is_one_entry_of_one_table(monkeypatch, scenario, tmp_path):
     assert study.verdicts == {"gillespie": "agrees", "direct": "agrees"}
     assert study.engines_consistent is True
     assert "Plain Python, 1,000 people" in text_of(study.save(tmp_path))
-    assert (
-        "plain Python runs" in epicross.converge(scenario, engine="direct", sizes=[500, 1000], runs=10, seed=1).answer
-    )
+    assert "plain Python run" in epicross.converge(scenario, engine="direct", sizes=[500, 1000], runs=10, seed=1).answer
 
 
 def test_an_outcome_is_one_entry_of_one_table(monkeypatch, scenario, tmp_path):

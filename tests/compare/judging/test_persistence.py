@@ -54,7 +54,8 @@ def test_runs_that_a_lockdown_ends_are_not_called_early_deaths():
     scenario = make(people=20_000, beta=1.0, gamma=0.5, initial={"I": 20}, changes=lockdown, days=150)
     found = epicross.cross_validate(scenario, runs=20, **FAST)
     assert found.verdicts == {"gillespie": "differs"}
-    assert set(found.tables["outcomes"].among) == {"all runs"}
+    assert set(found.tables["outcomes"].among) == {"all runs", "runs that have this wave"}
+    assert found.failing_assumption == "trough"
     assert "in 100% of runs the infection dies out before a wave" in found.answer
 
 
@@ -62,6 +63,8 @@ def test_an_endemic_level_that_few_runs_keep_is_not_called_trustworthy():
     """From the reference's mean extinction time, over 90% of these runs end."""
     days = 3 * round(EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"]["extinction_time"])
     scenario = make("sis", 100, beta=0.3, gamma=0.2, initial={"I": 33}, days=days, every=days / 100)
-    found = epicross.cross_validate(scenario, runs=400, tolerance=0.9, **FAST)
-    assert "only while the infection lasts" in found.answer
-    assert "survivors)" in found.answer
+    found = epicross.cross_validate(scenario, runs=400, tolerance=0.5, **FAST)
+    outcomes = found.tables["outcomes"].set_index("outcome")
+    assert (outcomes.among["endemic_level"], outcomes.verdict["endemic_level"]) == ("survivors", "agrees")
+    assert outcomes.verdict["persistence"] == "differs"
+    assert "cannot be trusted" in found.answer

@@ -1,14 +1,35 @@
-"""The cut between minor and major outbreaks."""
+"""The cut between runs that die out early and runs that take off."""
 
-from compare.outcomes.outbreaks import outbreak_cut
-from tests.support import make
+import pytest
+
+import epicross
+from compare.judging.reference import build_reference
+from tests.support import CASES, make
 
 
-def test_the_cut_follows_the_model_and_the_size():
-    scenario = make(people=10**6, beta=1, gamma=1)
-    cut = outbreak_cut(scenario, 1, 8e5, 2.0)
-    assert cut.separable
-    assert 100 < cut.cases < 1e5
-    assert not outbreak_cut(scenario, 1, 200, 1.1).separable
-    assert outbreak_cut(scenario, 1, 1.8e5, 1.1).separable
-    assert outbreak_cut(scenario, 1, 10, 0.9).cases is None
+def cut(people=10**6, r0=2.0, cases=1, **options):
+    scenario = make(people=people, beta=r0, gamma=1, initial={"I": cases}, **{"days": 300} | options)
+    return build_reference(scenario).measure.cut
+
+
+def test_the_cut_lies_between_minor_and_major_outbreaks():
+    assert cut(days=60).separable
+    assert 100 < cut(days=60).cases < 1e5
+
+
+def test_near_the_threshold_it_takes_many_people_to_tell_them_apart():
+    assert not cut(people=2000, r0=1.15).separable
+    assert cut(people=10**6, r0=1.15).separable
+
+
+def test_there_is_no_cut_without_growth():
+    assert cut(r0=0.9, cases=10, days=60).cases is None
+
+
+def test_the_cut_does_not_depend_on_the_output_times():
+    assert cut(days=60, every=30).cases == pytest.approx(cut(days=60, every=0.5).cases, rel=0.2)
+
+
+def test_an_outbreak_that_fills_a_village_has_taken_off():
+    """With R0 = 2, the village's own outbreak infects 400 of its 500."""
+    assert build_reference(epicross.load(CASES / "verdicts/village.toml")).measure.cut.cases < 300

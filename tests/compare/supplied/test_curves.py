@@ -88,9 +88,9 @@ def test_a_curve_that_reaches_the_right_level_the_wrong_way_differs():
 
 
 def test_the_larger_part_of_an_error_is_the_one_named():
-    """The wrong beta is 4.7% off in the peak, and the finite population adds 0.7%."""
+    """The curve is 4.8% too low, and the finite population adds 0.7%."""
     scenario = make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=100)
-    curve = run(scenario.with_values({"beta": 0.489}), "ode").people[0, :, 0].to_pandas()
+    curve = run(scenario, "ode").people[0, :, 0].to_pandas()[["I"]] / 1.048
     found = epicross.cross_validate(scenario, against=curve, runs=4000, **FAST)
     assert found.failing_assumption == "equations"
     assert "finite population adds" in found.answer

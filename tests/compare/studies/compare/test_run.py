@@ -136,7 +136,7 @@ def test_there_is_no_endemic_level_short_of_an_equilibrium(beta):
 def test_a_peak_between_outputs_and_a_test_on_few_runs_are_left_out():
     scenario = make(people=500, beta=1.5, gamma=0.5, initial={"I": 25}, days=90, every=30)
     found = epicross.cross_validate(scenario, runs=6, seed=1, workers=1)
-    assert set(found.tables["outcomes"].outcome) == {"attack_rate"}
+    assert set(found.tables["outcomes"].outcome) == {"attack_rate", "final_R"}
     assert found.engines_consistent is None
     assert any("Lower run.every" in note for note in found.notes)
 
