@@ -114,11 +114,11 @@ def test_fixed_stays_of_migrants_are_refused_with_the_reason():
 @pytest.mark.long
 @pytest.mark.parametrize("kind", ["migration", "commuting"])
 def test_rescaled_agents_grow_at_the_baselines_rate(kind):
-    """Unlike zones, gamma stays and a time step at once. Infection does not slow as the susceptible are used up."""
-    towns = {"people": [600] * 2, "beta": [0.6, 0.1], "initial": {"I": {"A": 10}}, "days": 11}
+    """Unlike zones, gamma stays and a time step at once. No step infects more than about 1% of a zone."""
+    towns = {"people": [3000] * 2, "beta": [0.5, 0.1], "initial": {"I": {"A": 10}}, "days": 11}
     towns["model"] = custom("SIR", "I", "S -> I: beta * I", "I -> R: gamma * I")
-    towns["mobility"] = {"kind": kind, "flows": [["A", "B", 180], ["B", "A", 180]]}
+    towns["mobility"] = {"kind": kind, "flows": [["A", "B", 450], ["B", "A", 450]]}
     relaxed = sir(time_step=1, durations={"I": gamma(2.5)}, **towns)
     match = match_growth(sir(**towns), relaxed)
-    infected = total(run(with_transmission(relaxed, match.factor), "mesa", 200), "I")
+    infected = total(run(with_transmission(relaxed, match.factor), "mesa", 120), "I")
     assert_mean(infected[:, 11] - np.exp(4 * match.rate) * infected[:, 7], 0)
