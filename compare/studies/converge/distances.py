@@ -22,6 +22,7 @@ class Distances:
         self.squares = Rows()
         self.settled = Rows()
         self.moments = Rows()
+        self.named = Rows()
         self._sums: list[np.ndarray] = []
         self._counts = np.zeros(_BATCHES)
 
@@ -36,6 +37,8 @@ class Distances:
             self._counts[batch] += 1
             self.counted += 1
         self.squares.add((gaps**2).sum(axis=(1, 2)))
+        if record.named is not None:
+            self.named.add(record.named)
         if record.settled is not None:
             self.settled.add(record.settled[record.counted])
         if record.moments is not None:

@@ -8,9 +8,9 @@ import pandas as pd
 from compare.judging.copies import needs_individuals
 from compare.outcomes.course import ONLY_RUN, ZONES
 from compare.stats.bootstrap import log_slope, percentile, resample
-from compare.stats.equivalence import round_figure
-from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval, exactly
+from compare.stats.intervals import FEWEST_RUNS, UNKNOWN, Interval
 from compare.studies.converge.findings import Predictions
+from compare.studies.converge.needs import find_floor, population_needed
 from compare.studies.converge.rungs import Rung
 from compare.studies.converge.settings import ConvergeSettings
 from compare.studies.converge.sizes import starts_alike
@@ -48,7 +48,7 @@ def estimate(scenario: Scenario, settings: ConvergeSettings, rungs: Sequence[Run
     if resolved.sum() > 1:
         bias_slope = float(log_slope(sizes[resolved], table.bias[resolved], counted[resolved]))
 
-    floor = _floor(sizes, biases, mean_squares)
+    floor = find_floor(sizes, biases, mean_squares)
     if floor is None and predicted.floor is not None and predicted.floor > settings.tolerance:
         floor = Interval(predicted.floor, np.nan, np.nan)
         notes.append("The runs are too noisy to measure the floor, so it is the distance between the two ODEs.")
@@ -66,7 +66,7 @@ def estimate(scenario: Scenario, settings: ConvergeSettings, rungs: Sequence[Run
         equilibrium_fit=equilibrium_fit,
         bias_slope=bias_slope,
         floor=floor,
-        needed=_population_needed(table, squares, floor, settings.tolerance),
+        needed=population_needed(table, squares, floor, settings.tolerance),
         relaxation=_relaxation_rate(rungs, rng),
         predicted=predicted,
         other_start=other_start,
@@ -122,39 +122,3 @@ def _relaxation_rate(rungs: Sequence[Rung], rng: np.random.Generator) -> Interva
     product, square, early, later = resample(moments, rng).T
     autocorrelation = (product - later * early.conj()) / (square - early * early.conj())
     return percentile(-np.log(np.abs(autocorrelation)) / lag)
-
-
-def _floor(sizes: np.ndarray, biases: Sequence[Interval[float]], mean_squares: np.ndarray) -> Interval[float] | None:
-    """A bias that is surely there at the largest size, and that has not shrunk as finite-size effects do.
-
-    Those fall as 1 / N, and are a small part of the distance once they fall at all.
-    """
-    before, last = biases[-2:]
-    size_before, last_size = sizes[-2:]
-    is_sure = last.low > 0
-    has_not_shrunk = last.value > before.value * (size_before / last_size) ** 0.4
-    is_much_of_the_distance = last.value**2 > 0.4 * mean_squares[-1]
-    return last if is_sure and has_not_shrunk and is_much_of_the_distance else None
-
-
-def _population_needed(
-    table: pd.DataFrame, squares: np.ndarray, floor: Interval[float] | None, tolerance: float
-) -> Interval[float] | None:
-    """From distance^2 = floor^2 + c / N, with c from the two sizes whose distance is nearest the tolerance."""
-    if floor is not None and floor.value >= tolerance:
-        return None
-    nearest = np.argsort(np.abs(np.log(np.maximum(squares[:, 0], 1e-300) / tolerance**2)))[:2]
-    noise = squares
-    if floor is not None:
-        noise = np.maximum(squares - table.bias.to_numpy()[:, None] ** 2, 0)
-    constants = table.population.to_numpy()[:, None] * noise
-    constant = percentile(np.average(constants[nearest], axis=0, weights=table.counted.to_numpy()[nearest]))
-    floor = floor or exactly(0.0)
-
-    def needed(constant: float, floor: float) -> float:
-        room = tolerance**2 - floor**2
-        return max(round_figure(constant / room), 1) if room > 0 else np.inf
-
-    return Interval(
-        needed(constant.value, floor.value), needed(constant.low, floor.low), needed(constant.high, floor.high)
-    )

@@ -1,12 +1,29 @@
 """The figure of `converge`."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from compare.report.marks import draw_points, interval_of
-from compare.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, counts, drawing, legend, percents
-from compare.studies.converge.findings import ConvergeFindings
+from compare.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    VERMILION,
+    counts,
+    drawing,
+    legend,
+    literal,
+    percents,
+)
+from compare.stats.intervals import Interval
+from compare.studies.converge.findings import ConvergeFindings, NamedFindings
+from compare.studies.converge.needs import absolute
 
 
 def convergence(study: ConvergeFindings, ax: Axes | None = None) -> Axes:
@@ -31,18 +48,48 @@ def convergence(study: ConvergeFindings, ax: Axes | None = None) -> Axes:
         _draw_bias(ax, study)
         if study.floor is not None:
             ax.axhline(study.floor.value, color=VERMILION, linewidth=1, linestyle="-.", label="floor")
-        ax.axhline(study.settings.tolerance, color=GREY, linestyle=":", label="tolerance")
-
-        ax.set(xscale="log", yscale="log", xlabel="population", ylabel="relative distance")
-        ax.set_xticks(study.ladder.population)
-        bottom, top = ax.get_ylim()
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 200 * bottom else (1,)))
-        for axis, formatter in ((ax.xaxis, counts()), (ax.yaxis, percents())):
-            axis.set_major_formatter(formatter)
-            axis.set_minor_formatter(NullFormatter())
-        ax.tick_params(axis="x", which="minor", bottom=False)
-        legend(ax, loc="best")
+        _finish(ax, study, "relative distance")
     return ax
+
+
+def named_outcome(study: ConvergeFindings, named: NamedFindings, ax: Axes) -> Axes:
+    """Its errors against the population. Those of 0 have no place on log axes, and are left out."""
+    with drawing(ax) as ax:
+        in_proportion = {each.population: each.typical for each in named.ladder}
+        own_start = {each.population: each.typical for each in named.own_start}
+        _draw_errors(ax, in_proportion, BLUE, "o", "single runs")
+        _draw_errors(ax, own_start, PURPLE, "D", "with the scenario's first cases")
+        resolved = {each.population: absolute(each.bias) for each in named.ladder if absolute(each.bias).low > 0}
+        _draw_errors(ax, resolved, ORANGE, "s", "mean of the runs")
+        if named.needed is not None and not named.extrapolated:
+            ax.axvline(named.needed.value, color=BLUE, linestyle=":", linewidth=1, label="population needed")
+        ax.set_title(literal(named.outcome.label), fontsize=10)
+        _finish(ax, study, "error, of the wave's length" if named.outcome.is_day else "relative error")
+    return ax
+
+
+def _draw_errors(ax: Axes, by_size: Mapping[int, Interval[float]], colour: str, marker: str, label: str) -> None:
+    drawn = {size: error for size, error in by_size.items() if error.value > 0}
+    if not drawn:
+        return
+    sizes = pd.Series(list(drawn))
+    errors = Interval(*np.array(list(drawn.values())).T)
+    draw_points(ax, sizes, errors, colour, marker, label)
+    ax.plot(sizes, errors.value, color=colour, linewidth=0.8)
+
+
+def _finish(ax: Axes, study: ConvergeFindings, measured: str) -> None:
+    """The tolerance, the log axes and the legend."""
+    ax.axhline(study.settings.tolerance, color=GREY, linestyle=":", label="tolerance")
+    ax.set(xscale="log", yscale="log", xlabel="population", ylabel=measured)
+    ax.set_xticks(study.ladder.population)
+    bottom, top = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 200 * bottom else (1,)))
+    for axis, formatter in ((ax.xaxis, counts()), (ax.yaxis, percents())):
+        axis.set_major_formatter(formatter)
+        axis.set_minor_formatter(NullFormatter())
+    ax.tick_params(axis="x", which="minor", bottom=False)
+    legend(ax, loc="best")
 
 
 def _draw_single_runs(ax: Axes, study: ConvergeFindings) -> None:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from compare.outcomes.outcome import Outcome
 from compare.stats.intervals import Interval
 from compare.studies.converge.settings import ConvergeSettings
 from zonemodel.scenario import Scenario
@@ -22,6 +24,69 @@ class Predictions:
     floor: float | None
     population_needed: float | None
     relaxation_rate: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class OutcomeAtSize:
+    """A named outcome in the runs of one size. Errors are differences from the `ode`, over the outcome's `scale`.
+
+    Attributes
+    ----------
+    bias
+        The error of the mean of the runs.
+    typical
+        The root mean square of the errors of single runs.
+    squares
+        Their mean square and its bootstrap replicates, if there are enough.
+    """
+
+    outcome: Outcome
+    population: int
+    first_cases: int
+    counted: int
+    ode: float
+    scale: float
+    bias: Interval[float]
+    typical: Interval[float]
+    squares: np.ndarray | None
+
+    def write(self, error: float) -> str:
+        """As a bare number of days or people, or a percentage. `word` follows it."""
+        return self.outcome.write_amount(error * self.scale, self.ode)
+
+    def write_size(self, error: float) -> str:
+        return self.write(error).removeprefix("+")
+
+    @property
+    def word(self) -> str:
+        return self.outcome.word_after_amount(self.ode)
+
+
+@dataclass(frozen=True, eq=False)
+class NamedFindings:
+    """One named outcome, on the `ladder` and with the scenario's own first cases.
+
+    `needed` is the population at which a typical run meets the tolerance. It is None if the `floor` is too high for
+    any to, or if it cannot be estimated, for the reason `why_not`.
+    """
+
+    outcome: Outcome
+    ladder: Sequence[OutcomeAtSize]
+    own_start: Sequence[OutcomeAtSize]
+    floor: Interval[float] | None = None
+    needed: Interval[float] | None = None
+    why_not: str | None = None
+
+    @property
+    def extrapolated(self) -> bool:
+        if self.needed is None:
+            return False
+        return not self.ladder[0].population <= self.needed.value <= self.ladder[-1].population
+
+    @property
+    def enough_already(self) -> bool:
+        """Whether the smallest size is, so that the population needed is only known to be less."""
+        return self.needed is not None and self.needed.high < self.ladder[0].population
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +109,8 @@ class ConvergeFindings:
         The people for each first case, if the sizes do not start as the scenario does.
     own_start
         A row for each size that was run with the scenario's own number of first cases.
+    named
+        The same questions, of each named outcome.
     """
 
     scenario: Scenario
@@ -59,6 +126,7 @@ class ConvergeFindings:
     predicted: Predictions
     other_start: float | None
     own_start: pd.DataFrame = field(default_factory=pd.DataFrame)
+    named: Sequence[NamedFindings] = ()
 
     @property
     def slope(self) -> float:

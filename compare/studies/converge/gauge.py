@@ -9,6 +9,7 @@ from compare.judging.copies import varies_in_time
 from compare.judging.reference import Reference, infected_by_zone
 from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL, late
 from compare.outcomes.measure import Measure
+from compare.outcomes.outcome import Outcome
 from deterministic.analysis.unsolvable import Unsolvable
 from zonemodel.runs import Runs
 
@@ -27,12 +28,15 @@ class Gaps:
         Its mean squared distance from the endemic equilibrium, late in the run, relative to that.
     moments
         With x the slowest mode and y its value a lag later, the means over time of y x*, x x*, x and y.
+    named
+        The named outcomes. They are NaN in a minor outbreak, but count in one that fades, as they do in `compare`.
     """
 
     counted: np.ndarray
     gap: np.ndarray
     settled: np.ndarray | None = None
     moments: np.ndarray | None = None
+    named: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,10 @@ class Gauge:
         return people.reshape(*people.shape[:-2], -1)
 
     @property
+    def named(self) -> list[Outcome]:
+        return [outcome for outcome in self.measure.outcomes if outcome.is_named]
+
+    @property
     def norm(self) -> float:
         return float(np.linalg.norm(self.follow(self.ode)))
 
@@ -85,6 +93,8 @@ class Gauge:
         counted = np.ones(len(runs), dtype=bool)
         if measure.cut.separable:
             counted &= measure.cut.is_major(record.size[:, TOTAL], record.extinction)
+        named = record.outcomes[:, [outcome.is_named for outcome in measure.outcomes], TOTAL]
+        named[~counted] = np.nan
         if measure.is_endemic:
             counted &= np.isinf(record.extinction)
         followed = self.follow(runs.people)
@@ -93,7 +103,7 @@ class Gauge:
             apart = followed[:, late(measure.times) & _at_midnight(measure.times)] - self.equilibrium
             settled = (apart**2).sum(axis=2).mean(axis=1) / (self.equilibrium**2).sum()
         moments = self.slowest.moments(runs.people) if self.slowest else None
-        return Gaps(counted, (followed - self.follow(self.ode)) / self.norm, settled, moments)
+        return Gaps(counted, (followed - self.follow(self.ode)) / self.norm, settled, moments, named)
 
 
 def _at_midnight(times: np.ndarray) -> np.ndarray:

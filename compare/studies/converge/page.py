@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from compare.report.parts import Picture, Section, Table
+from compare.report.parts import Picture, Section, Table, without_repeats
 from compare.stats.intervals import Interval
 from compare.studies.converge import figures
 from compare.studies.converge.findings import ConvergeFindings
@@ -11,6 +11,38 @@ from compare.words import estimate, figure, share, with_interval
 
 
 def digest(findings: ConvergeFindings) -> Table:
+    return _by_outcome(findings) if findings.named else _by_size(findings)
+
+
+def _by_outcome(findings: ConvergeFindings) -> Table:
+    rows = []
+    for named in findings.named:
+        for each in (*named.ladder, *named.own_start):
+            size = [f"{each.population:,}", f"{each.first_cases:,}", each.outcome.write(each.ode)]
+            bias = estimate(each.bias, each.write) + each.word
+            typical = estimate(each.typical, each.write_size) + each.word
+            rows.append([named.outcome.label, *size, bias, typical])
+    header = ["outcome", "population", "first cases", "ODE", "bias of the mean (95% interval)", "a typical run is off"]
+    caption = "Of major outbreaks. First cases grow with the population, and then are the scenario's own."
+    return Table(header, without_repeats(rows), caption)
+
+
+def _needs(findings: ConvergeFindings) -> Table:
+    rows = []
+    for named in findings.named:
+        if named.needed is None:
+            rows.append(
+                [named.outcome.label, f"unknown, as {named.why_not}" if named.why_not else "none is enough", ""]
+            )
+            continue
+        needed = with_interval(named.needed)
+        if named.extrapolated:
+            needed += ", by extrapolation"
+        rows.append([named.outcome.label, needed, f"{findings.first_cases_among(named.needed.value):,}"])
+    return Table(["outcome", "population needed (95% interval)", "first cases that go with it"], rows)
+
+
+def _by_size(findings: ConvergeFindings) -> Table:
     rows = [
         [
             *_measured(row),
@@ -52,7 +84,20 @@ def sections(findings: ConvergeFindings) -> list[Section]:
         "lasting outbreaks. First cases grow with the population, except where the legend gives their number."
     )
     picture = Picture("convergence", caption, [partial(figures.convergence, findings)], (6.6, 4.5))
-    return [Section("Convergence", pictures=[picture], tables=[_beside_theory(findings)])]
+    if not findings.named:
+        return [Section("Convergence", pictures=[picture], tables=[_beside_theory(findings)])]
+    curve = Section("Convergence", pictures=[picture], tables=[_by_size(findings), _beside_theory(findings)])
+    return [_named_section(findings), curve]
+
+
+def _named_section(findings: ConvergeFindings) -> Section:
+    caption = (
+        "The root mean square error of single runs, and the size of the error of their mean where that is resolved. "
+        "Both are relative to the ODE's value or, for a day, to the length of the wave."
+    )
+    panels = [partial(figures.named_outcome, findings, each) for each in findings.named]
+    picture = Picture("outcomes", caption, panels, (4.8, 3.6), columns=min(len(panels), 2))
+    return Section("Named outcomes", pictures=[picture], tables=[_needs(findings)])
 
 
 def _beside_theory(findings: ConvergeFindings) -> Table:

@@ -10,6 +10,7 @@ from compare.judging.copies import first_cases, markovian
 from compare.stats.equivalence import check_tolerance
 from compare.stats.intervals import FEWEST_RUNS
 from compare.studies.converge.estimates import estimate
+from compare.studies.converge.named import estimate_named
 from compare.studies.converge.own_start import climb_with_own_cases, own_start_table
 from compare.studies.converge.rungs import Climber, Rung
 from compare.studies.converge.settings import ConvergeSettings
@@ -51,7 +52,8 @@ def run(scenario: Scenario, settings: ConvergeSettings, runner: Runner) -> Conve
     runner.tell("theory")
     found = estimate(scenario, settings, ladder, notes)
     own = climb_with_own_cases(scenario, ladder, found.population_needed, climber, notes)
-    return replace(found, notes=notes, own_start=own_start_table(own, seed))
+    named = estimate_named(ladder, own, settings.tolerance, seed)
+    return replace(found, notes=notes, own_start=own_start_table(own, seed), named=named)
 
 
 def _with_lasting_outbreaks(rungs: list[Rung], notes: list[str]) -> list[Rung]:

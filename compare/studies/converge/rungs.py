@@ -68,7 +68,7 @@ class Climber:
                 derived_seed(self.seed, rung.size, *stream),
                 settings.agent,
                 settings.tau_error,
-                until_extinct=True,
+                until_extinct=not rung.gauge.named,  # a named outcome may go on changing after the infection has gone
                 reduce=rung.gauge,
             )
             label = f"{engine.name}, {people(rung.size)} people, {rung.first_cases:,} first case(s)"
