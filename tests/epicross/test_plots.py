@@ -102,7 +102,10 @@ def test_threshold_sweep():
 
 
 def test_ranking(audit):
-    assert markers(drawn("ranking", audit)) == pytest.approx(np.sort(audit.tables["effects"].effect), nan_ok=True)
+    effects = audit.tables["effects"].dropna(subset="effect")
+    needed = effects[(effects.verdict == "differs") | (effects.outcome == "attack_rate")]
+    shown = markers(drawn("ranking", audit))
+    assert set(needed.effect) <= set(shown[np.isfinite(shown)]) <= set(effects.effect)
 
 
 def test_mobility_kinds(audit):

@@ -12,18 +12,19 @@ from matplotlib.lines import Line2D
 from compare.report.marks import draw_errors
 from compare.report.style import BLUE, GREEN, VERMILION, counts, drawing, legend, literal
 from compare.stats.intervals import Interval
-from compare.studies.audit.findings import Assumption, AuditFindings, Effect
+from compare.studies.audit.effects import Effect
+from compare.studies.audit.findings import Assumption, AuditFindings
 from compare.words import percent
 from zonemodel.errors import InputError
 
 _HEADING = 1.5  # lines, with the gap after an assumption's effects
-_BELOW = 0.5  # lines, from an effect at the same R0 to that at the same growth rate
+_BELOW = 0.65  # lines, from an effect at the same R0 to that at the same growth rate
 _KIND_STYLES = (("black", "-"), (BLUE, "--"), (GREEN, "-."), (VERMILION, ":"))
 
 
 def ranking_size(study: AuditFindings) -> tuple[float, float]:
     """In inches."""
-    lines = sum(len(each.effects) * _height(each) + _HEADING for each in study.rows)
+    lines = sum(len(each.shown) * _height(each) + _HEADING for each in study.rows)
     return 7.0, 1.4 + 0.19 * lines
 
 
@@ -56,7 +57,7 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
     line = 0.0
     for row in study.rows:
         headings[line] = _heading(row)
-        for effect in row.effects:
+        for effect in row.shown:
             effects[line + 1] = effect
             counterpart = row.at_same_growth(effect)
             if counterpart and _is_rescaled(row):
@@ -66,6 +67,9 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
     with drawing(ax, ranking_size(study)) as ax:
         _draw_effects(ax, effects, matched, study.settings.tolerance)
         ax.set_yticks(list(effects), [_label(effect) for effect in effects.values()], fontsize=8)
+        for tick, effect in zip(ax.get_yticklabels(), effects.values(), strict=True):
+            tick.set_fontstyle("italic" if effect.is_named else "normal")
+        _note_the_days(ax, effects | matched)
         for place, heading in headings.items():
             ax.annotate(
                 literal(heading, 90),
@@ -93,8 +97,15 @@ def _heading(row: Assumption) -> str:
 
 def _label(effect: Effect) -> str:
     if math.isnan(effect.change.value):
-        return f"{literal(effect.label)} (too few runs)"
+        return f"{literal(effect.label)} (no value)"
     return literal(effect.label)
+
+
+def _note_the_days(ax: Axes, effects: Mapping[float, Effect]) -> None:
+    """A change in days or in people is drawn on its outcome's scale, and written out at the right."""
+    for line, effect in effects.items():
+        if effect.word and not math.isnan(effect.change.value):
+            ax.annotate(effect.difference, (1.01, line), xycoords=("axes fraction", "data"), fontsize=7, va="center")
 
 
 def _draw_effects(ax: Axes, effects: Mapping[float, Effect], matched: Mapping[float, Effect], tolerance: float) -> None:
@@ -102,7 +113,7 @@ def _draw_effects(ax: Axes, effects: Mapping[float, Effect], matched: Mapping[fl
 
     def draw(by_line: Mapping[float, Effect]) -> None:
         changes = np.array([effect.change for effect in by_line.values()])
-        verdicts = pd.Series([effect.verdict(tolerance) for effect in by_line.values()])
+        verdicts = pd.Series([effect.verdict for effect in by_line.values()])
         draw_errors(ax, np.array(list(by_line)), Interval(*changes.T), verdicts, tolerance)
 
     draw(effects)

@@ -1,49 +1,19 @@
 """What `audit` found."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import nan
 
-import numpy as np
 import pandas as pd
 
-from compare.outcomes.outcome import Outcome
 from compare.stats import equivalence
-from compare.stats.equivalence import DIFFERS, UNDECIDED
-from compare.stats.intervals import Interval
+from compare.stats.equivalence import DIFFERS
+from compare.studies.audit.effects import Effect
 from compare.studies.audit.settings import AuditSettings
-from compare.words import people, percent, share
+from compare.words import people, percent
 from zonemodel.scenario import Scenario
 
-
-@dataclass(frozen=True)
-class Effect:
-    """What relaxing an assumption does to one outcome.
-
-    `change` is relative to the baseline, but for the outbreak probability it is a difference. If the effect is
-    `overstated` by the way in which it was measured, it cannot be found to differ.
-    """
-
-    name: str
-    label: str
-    write: Callable[[float], str]
-    baseline: float
-    relaxed: float
-    change: Interval[float]
-    overstated: bool = False
-
-    def verdict(self, tolerance: float) -> str:
-        found = equivalence.verdict(self.change, tolerance)
-        return UNDECIDED if found == DIFFERS and self.overstated else found
-
-
-def effect_on(
-    outcome: Outcome, baseline: float, relaxed: float, change: Interval[float], overstated: bool = False
-) -> Effect:
-    return Effect(outcome.name, outcome.label, outcome.write, baseline, relaxed, change, overstated)
-
-
-def effect_on_outbreaks(baseline: float, relaxed: float, change: Interval[float], overstated: bool = False) -> Effect:
-    return Effect("outbreak_probability", "outbreak probability", share, baseline, relaxed, change, overstated)
+_COLUMNS = ("relaxed", "effect", "low", "high", "verdict")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +50,6 @@ class Assumption:
     relaxed_to: str
     method: str
     effects: Sequence[Effect]
-    tolerance: float
     copy: int | None = None
     overstated: bool = False
     fewer_cases: bool = False
@@ -96,6 +65,11 @@ class Assumption:
         return f"at the same rates (R0 {percent(self.r0_change)})"
 
     @property
+    def is_of_runs(self) -> bool:
+        """Whether its effects are means, and so have a sampling error."""
+        return any(effect.change.low != effect.change.high for effect in self.effects)
+
+    @property
     def described(self) -> str:
         if self.copy:
             return f"{self.relaxed_to} (among {people(self.copy)} people)"
@@ -103,18 +77,34 @@ class Assumption:
 
     @property
     def verdict(self) -> str:
-        return equivalence.overall(effect.verdict(self.tolerance) for effect in self.effects)
+        return equivalence.overall(effect.verdict for effect in self.effects)
 
     @property
     def largest(self) -> Effect:
-        """Of the effects that give the assumption its verdict."""
-        deciding = [effect for effect in self.effects if effect.verdict(self.tolerance) == self.verdict]
-        return max(deciding, key=lambda effect: np.nan_to_num(abs(effect.change.value), nan=-1))
+        """Of the effects that give the assumption its verdict. One of a single compartment is the last resort."""
+        deciding = [effect for effect in self.effects if effect.verdict == self.verdict]
+        return max(deciding, key=lambda effect: (effect.is_headline, effect.size))
 
     @property
-    def rank(self) -> tuple[bool, float]:
+    def rank(self) -> tuple[bool, bool, float]:
         """Sure effects come first, so that noise cannot top the list."""
-        return self.verdict != DIFFERS, -np.nan_to_num(abs(self.largest.change.value))
+        return self.verdict != DIFFERS, not self.largest.is_headline, -self.largest.size
+
+    @property
+    def shown(self) -> list[Effect]:
+        """The effects for a page: the headlines, the one that decides the verdict, and any that differ either way."""
+        shown = []
+        for effect in self._either_way():
+            matched = self.at_same_growth(effect) or effect
+            if effect.is_headline or effect is self.largest or DIFFERS in (effect.verdict, matched.verdict):
+                shown.append(effect)
+        return shown
+
+    def _either_way(self) -> list[Effect]:
+        """The `effects`, and a blank for each that exists at the same growth rate alone, such as a wave's day."""
+        matched = self.same_growth.row.effects if self.same_growth else []
+        blanks = [effect.blank() for effect in matched if self.effect_named(effect.name) is None]
+        return [*self.effects, *blanks]
 
     def effect_named(self, name: str) -> Effect | None:
         return next((effect for effect in self.effects if effect.name == name), None)
@@ -128,17 +118,17 @@ class Assumption:
     @property
     def table(self) -> pd.DataFrame:
         """Where there is nothing at the same growth rate, its columns are empty."""
-        table = self._own_table()
-        matched = table.iloc[:0] if self.same_growth is None else self.same_growth.row._own_table()
-        matched = matched.set_index("outcome").drop(columns="baseline").add_prefix("same_growth_")
-        return table.join(matched, on="outcome")
+        rows = []
+        for effect in self._either_way():
+            matched = self.at_same_growth(effect)
+            at_same_growth = [nan, nan, nan, nan, None] if matched is None else _cells(matched)
+            rows.append([effect.name, effect.baseline, *_cells(effect), effect.scale, *at_same_growth])
+        same_growth = [f"same_growth_{column}" for column in _COLUMNS]
+        return pd.DataFrame(rows, columns=["outcome", "baseline", *_COLUMNS, "scale", *same_growth])
 
-    def _own_table(self) -> pd.DataFrame:
-        rows = [
-            (effect.name, effect.baseline, effect.relaxed, *effect.change, effect.verdict(self.tolerance))
-            for effect in self.effects
-        ]
-        return pd.DataFrame(rows, columns=["outcome", "baseline", "relaxed", "effect", "low", "high", "verdict"])
+
+def _cells(effect: Effect) -> list[float | str]:
+    return [effect.relaxed, *effect.change, effect.verdict]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from abm.engines import GILLESPIE, MESA, Engine
 from abm.running.ensemble import Runner, derived_seed
 from abm.running.jobs import Job
@@ -13,11 +15,15 @@ from compare.judging.reference import Reference, build_reference
 from compare.judging.tally import Tally
 from compare.judging.verdict import judge
 from compare.outcomes.course import ONLY_RUN, TOTAL
+from compare.outcomes.measure import Record
+from compare.outcomes.outcome import Outcome
 from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
 from compare.stats import equivalence, intervals
 from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import Interval, exactly
-from compare.studies.audit.findings import Assumption, Effect, SameGrowth, effect_on, effect_on_outbreaks
+from compare.studies.audit.effects import Effect, against_the_ode, between_odes, between_runs, in_a_copy, on_outbreaks
+from compare.studies.audit.findings import Assumption, SameGrowth
+from compare.studies.audit.following import follow, is_of_a_wave, of_ode
 from compare.studies.audit.growth import change_in_r0, match_growth, with_transmission
 from compare.studies.audit.relaxing import Relaxation
 from compare.studies.audit.settings import AuditSettings
@@ -39,11 +45,27 @@ FIRST_FREE_STREAM = 2
 
 
 @dataclass(frozen=True)
-class _Baseline:
-    """Gillespie's runs with nothing relaxed, at the size at which agents run."""
+class _Ensemble:
+    """Runs, measured as the `reference` says. Their `totals` are by run, time and compartment."""
 
     reference: Reference
     tally: Tally
+    totals: np.ndarray
+
+    def sample(self, outcome: Outcome) -> np.ndarray:
+        """In the runs that count, with each wave taken where these runs have it."""
+        if not is_of_a_wave(outcome):
+            return self.tally.sample(outcome)
+        counted = self.tally.counted()[:, self.reference.measure.outcomes.index(outcome)]
+        return follow(self.reference, outcome, self.totals[counted])
+
+
+def _gathered(reference: Reference, tally: Tally, records: Iterator[Record]) -> _Ensemble:
+    totals = []
+    for record in records:
+        tally.add(record)
+        totals.append(record.totals)
+    return _Ensemble(reference, tally, np.concatenate(totals))
 
 
 class Auditor:
@@ -54,22 +76,23 @@ class Auditor:
         self.runner = runner
         self.reference = build_reference(base)
         self.cost = Cost(base, self.reference.limit)
-        self._baselines: dict[int, _Baseline] = {}
+        self._baselines: dict[int, _Ensemble] = {}
 
     def population(self) -> Assumption:
         """Whole people, against the ODE."""
         runs = self.settings.runs or self.cost.runs(GILLESPIE, _POPULATION_SECONDS, least=20, most=1000)
+        tolerance = self.settings.tolerance
         tally = Tally(self.reference.measure, self.reference.record)
-        self._fill(tally, self.base, GILLESPIE, runs, _POPULATION_STREAM, "population", self.base.population)
-        judgement = judge(tally, self.settings.tolerance)
-        effects = [effect_on(each.outcome, each.ode, each.mean, each.error) for each in judgement.outcomes]
+        for record in self._records(tally, self.base, GILLESPIE, runs, _POPULATION_STREAM, "population"):
+            tally.add(record)
+        effects = [against_the_ode(each) for each in judge(tally, tolerance).outcomes]
         if tally.split:  # in the ODE an outbreak is certain
             found = tally.major_share()
             change = Interval(found.value - 1, found.low - 1, found.high - 1)
-            effects.append(effect_on_outbreaks(1.0, found.value, change))
+            effects.append(on_outbreaks(1.0, found.value, change, tolerance))
         relaxed_to = f"the real {people(self.base.population)} people"
         method = f"{runs:,} Gillespie runs against the ODE"
-        row = Assumption("population", relaxed_to, method, effects, self.settings.tolerance)
+        row = Assumption("population", relaxed_to, method, effects)
         return replace(row, same_growth=SameGrowth(row))
 
     def relax(self, name: str, relaxation: Relaxation, stream: int) -> Assumption:
@@ -112,18 +135,15 @@ class Auditor:
     def _by_ode(self, name: str, relaxation: Relaxation) -> Assumption:
         self.runner.tell(f"{name}: ODE")
         relaxed = relaxation.apply(self.base)
-        measure = self.reference.measure
-        before = self.reference.record.outcomes[ONLY_RUN, :, TOTAL]
-        after = measure(solve(relaxed)).outcomes[ONLY_RUN, :, TOTAL]
-        effects = []
-        for outcome, old, new in zip(measure.outcomes, before, after, strict=True):
-            change = intervals.relative(exactly(new), old, float(outcome.scale(old)))
-            effects.append(effect_on(outcome, old, new, change))
+        before = of_ode(self.reference, self.reference.limit)
+        after = of_ode(self.reference, solve(relaxed))
+        found = [between_odes(each, before[each], after[each], self.settings.tolerance) for each in before]
+        effects = [effect for effect in found if effect]
         by_theory = self._by_branching(relaxed)
         if by_theory:
             effects.append(by_theory)
         method = "two ODEs and their branching processes, so without sampling error"
-        return Assumption(name, relaxation.described, method, effects, self.settings.tolerance)
+        return Assumption(name, relaxation.described, method, effects)
 
     def _by_agents(self, name: str, size: int, runs: int, stream: int, relaxation: Relaxation) -> Assumption:
         """Against Gillespie at the same size, which has the law of the same agents with nothing relaxed."""
@@ -131,16 +151,19 @@ class Auditor:
         baseline = self._baseline(size)
         reference = baseline.reference
         tally = Tally(reference.measure, reference.record, baseline.tally.split)
-        self._fill(tally, relaxation.apply(reference.scenario), MESA, runs, stream, name, size)
+        records = self._records(tally, relaxation.apply(reference.scenario), MESA, runs, stream, name)
+        agents = _gathered(reference, tally, records)
 
         copy = size if size < self.base.population else None
         overstated = relaxation.acts_by_chance and copy is not None
+        tolerance = self.settings.tolerance
+        outcomes = reference.measure.outcomes
         effects = []
-        for outcome in reference.measure.outcomes:
-            old = baseline.tally.sample(outcome)
-            new = tally.sample(outcome)
-            means = intervals.of_mean(old).value, intervals.of_mean(new).value
-            effects.append(effect_on(outcome, *means, intervals.of_ratio(new, old), overstated))
+        for outcome in outcomes:
+            as_real = in_a_copy(outcome, size / (self.base.population or size))
+            effect = between_runs(as_real, baseline.sample(outcome), agents.sample(outcome), tolerance, len(outcomes))
+            if effect:
+                effects.append(effect.overstated() if overstated else effect)
 
         cases = first_cases(reference.scenario)
         fewer_cases = cases < first_cases(self.base)
@@ -159,9 +182,9 @@ class Auditor:
             old_share = baseline.tally.major_share()
             new_share = tally.major_share()
             change = intervals.of_difference(new_share, old_share)
-            effects.append(effect_on_outbreaks(old_share.value, new_share.value, change, overstated=fewer_cases))
-        tolerance = self.settings.tolerance
-        return Assumption(name, relaxation.described, method, effects, tolerance, copy, overstated, fewer_cases)
+            effect = on_outbreaks(old_share.value, new_share.value, change, tolerance)
+            effects.append(effect.overstated() if fewer_cases else effect)
+        return Assumption(name, relaxation.described, method, effects, copy, overstated, fewer_cases)
 
     def unlike_copies(self) -> Iterator[str]:
         """A note for each copy whose epidemic, with nothing relaxed, is not the size of the real one."""
@@ -181,13 +204,12 @@ class Auditor:
                         "Effects measured on that copy may not hold at the real size. --mesa-population enlarges it."
                     )
 
-    def _fill(
-        self, tally: Tally, scenario: Scenario, engine: Engine, runs: int, stream: int, name: str, size: int
-    ) -> None:
+    def _records(
+        self, tally: Tally, scenario: Scenario, engine: Engine, runs: int, stream: int, name: str
+    ) -> Iterator[Record]:
         seed = derived_seed(self.seed, stream, scenario.population)
-        job = Job(scenario, engine, seed, until_extinct=True, reduce=tally.measure)
-        for record in self.runner.batches(job, runs, f"{name}: {engine.name}, {people(size)} people"):
-            tally.add(record)
+        job = Job(scenario, engine, seed, reduce=tally.measure)
+        return self.runner.batches(job, runs, f"{name}: {engine.name}, {people(tally.measure.residents.sum())} people")
 
     def _by_branching(self, relaxed: Scenario) -> Effect | None:
         """The effect on the outbreak probability, if theory gives it."""
@@ -197,16 +219,17 @@ class Auditor:
         after = Analysis(relaxed).outbreak_probability_initial
         if after is None:
             return None
-        return effect_on_outbreaks(before, after, exactly(after - before))
+        return on_outbreaks(before, after, exactly(after - before), self.settings.tolerance)
 
-    def _baseline(self, size: int) -> _Baseline:
+    def _baseline(self, size: int) -> _Ensemble:
+        """Gillespie's runs with nothing relaxed, at the size at which agents run."""
         if size not in self._baselines:
             reference = self.reference if size == self.base.population else build_reference(self._copy(size))
             affordable = self.cost.runs(GILLESPIE, _BASELINE_SECONDS, least=200, most=2000, population=size)
             runs = max(affordable, self.settings.runs or 0)
             tally = Tally(reference.measure, reference.record)
-            self._fill(tally, reference.scenario, GILLESPIE, runs, _BASELINE_STREAM, "baseline", size)
-            self._baselines[size] = _Baseline(reference, tally)
+            records = self._records(tally, reference.scenario, GILLESPIE, runs, _BASELINE_STREAM, "baseline")
+            self._baselines[size] = _gathered(reference, tally, records)
         return self._baselines[size]
 
     def _copy(self, size: int) -> Scenario:

@@ -4,20 +4,25 @@ from functools import partial
 
 from compare.report.parts import Picture, Section, Table, without_repeats
 from compare.studies.audit import figures
-from compare.studies.audit.findings import Assumption, AuditFindings, Effect
-from compare.words import estimate, figure
+from compare.studies.audit.effects import Effect
+from compare.studies.audit.findings import Assumption, AuditFindings
+from compare.words import figure
 
 
 def digest(findings: AuditFindings) -> Table:
     rows = []
-    remarks = [f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in findings.left_out.items()]
+    remarks = ["Each row has its most changed outcome, after any named ones."]
+    remarks += [f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in findings.left_out.items()]
     for each in findings.rows:
-        rows.append([each.name, each.described, _kept(each), *_most_changed(each)])
+        lines = _headlines(each, _kept(each))
         if each.same_growth is None:
             remarks.append(f"Not at the same growth rate: {each.name}, as {each.why_unmatched}.")
         elif each.same_growth.factor != 1:
-            rows.append(["", "", "growth rate", *_most_changed(each.same_growth.row)])
-    header = ["assumption", "relaxed to", "at the same", "most changed", "by (95% interval)", "verdict"]
+            lines += _headlines(each.same_growth.row, "growth rate")
+        first, *others = lines
+        rows.append([each.name, each.described, *first])
+        rows += [["", "", *line] for line in others]
+    header = ["assumption", "relaxed to", "at the same", "outcome", "change (95% interval)", "verdict"]
     return Table(header, rows, " ".join(remarks))
 
 
@@ -28,8 +33,10 @@ def _kept(row: Assumption) -> str:
     return kept
 
 
-def _most_changed(row: Assumption) -> list[str]:
-    return [row.largest.label, estimate(row.largest.change), row.verdict]
+def _headlines(row: Assumption, kept: str) -> list[list[str]]:
+    """The named outcomes, and the most changed of all."""
+    effects = [effect for effect in row.effects if effect.is_named or effect is row.largest]
+    return without_repeats([[kept, each.label, each.difference_with_interval, each.verdict] for each in effects])
 
 
 def sections(findings: AuditFindings) -> list[Section]:
@@ -41,9 +48,10 @@ def sections(findings: AuditFindings) -> list[Section]:
 
 def _ranking(findings: AuditFindings) -> Section:
     caption = (
-        "Changes relative to the baseline, with 95% intervals. That in the outbreak probability is in "
-        "percentage points. Filled marks are at the same R0 or, where a heading gives a change in R0, at the same "
-        "rates. Hollow ones are at the same growth rate, where that needs other rates."
+        "Changes relative to the baseline, with 95% intervals. That in a day is relative to the length of its wave, "
+        "and that in the outbreak probability is in percentage points. Filled marks are at the same R0 or, where a "
+        "heading gives a change in R0, at the same rates. Hollow ones are at the same growth rate, where that needs "
+        "other rates."
     )
     picture = Picture("ranking", caption, [partial(figures.ranking, findings)], figures.ranking_size(findings))
     methods = Table(
@@ -58,21 +66,22 @@ def _effects(findings: AuditFindings) -> Table:
     rows = []
     for row in findings.rows:
         name = row.name if row.r0_change is None else f"{row.name}, {row.condition}"
-        for effect in row.effects:
+        for effect in row.shown:
             values = [effect.write(effect.baseline), effect.write(effect.relaxed)]
-            both_ways = [*_judged(effect, row.tolerance), *_judged(row.at_same_growth(effect), row.tolerance)]
+            both_ways = [*_judged(effect), *_judged(row.at_same_growth(effect))]
             rows.append([name, effect.label, *values, *both_ways])
     return Table(
         ["assumption", "outcome", "baseline", "relaxed", "at the same R0", "verdict", "at the same growth", "verdict"],
         without_repeats(rows),
-        "The outbreak probability is that of the scenario's first cases together.",
+        "The outbreak probability is that of the scenario's first cases together. Single compartments are listed "
+        "where they differ, and effects.csv has them all. Values are among the people on whom a row was measured.",
     )
 
 
-def _judged(effect: Effect | None, tolerance: float) -> list[str]:
+def _judged(effect: Effect | None) -> list[str]:
     if effect is None:
         return ["n/a", ""]
-    return [estimate(effect.change), effect.verdict(tolerance)]
+    return [effect.difference_with_interval, effect.verdict]
 
 
 def _rescaling(row: Assumption) -> str:

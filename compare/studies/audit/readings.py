@@ -5,6 +5,7 @@ import pandas as pd
 
 from compare.judging.reference import Reference
 from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL
+from compare.studies.audit.following import of_ode
 from deterministic.analysis.analyze import Analysis
 from deterministic.solving.ode import solve
 from zonemodel.errors import InputError
@@ -54,4 +55,5 @@ def _row(reference: Reference, ode: Runs, analysis: Analysis) -> dict[str, objec
         "drift": growth.max(),
         "drift_zone": zones.label(int(growth.argmax())) if growth.max() > 1.001 else "",
     }
-    return row | dict(zip(measure.names, measure(ode).outcomes[ONLY_RUN, :, TOTAL], strict=True))
+    outcomes = of_ode(reference, ode)
+    return row | {each.name: outcomes[each] for each in outcomes if each.name not in {*row, "kind"}}

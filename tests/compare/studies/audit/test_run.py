@@ -120,3 +120,15 @@ def test_an_infection_that_does_not_grow_has_no_row_at_the_same_growth(tmp_path)
     durations = next(each for each in found.summary["assumptions"] if each["name"] == "durations")
     assert durations["same_growth"]["verdict"] is None
     assert "does not grow on day 0" in text_of(found.save(tmp_path))
+
+
+def test_named_outcomes_come_first():
+    """All who are infected recover, so `cases` moves as the attack rate does: not at the same R0, and else by -14%."""
+    scenario = make(people=10**5, beta=0.5, gamma=0.25, initial={"I": 10}, days=150)
+    scenario = scenario.with_values({"outcomes.cases": "total(S -> I)", "audit.time_step": 0.25})
+    found = epicross.audit(scenario, runs=5, mesa_population=300, seed=1, workers=1)
+    first = found.tables["effects"].query("assumption == 'durations'").iloc[0]
+    assert first.outcome == "cases"
+    assert first.effect == pytest.approx(0, abs=1e-4)
+    assert first.same_growth_effect == pytest.approx(-0.14, abs=0.005)
+    assert found.answer.startswith("On average, cases depends most on")
