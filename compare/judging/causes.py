@@ -100,15 +100,21 @@ def _deepest_trough(curve: np.ndarray, times: np.ndarray, day: float) -> int | N
 def _small_count(outcome: Outcome, shape: Shape) -> Cause | None:
     """If the outcome's own curve is so low that counting noise, one over its root, is a tenth or more."""
     model = shape.scenario.model
-    if not outcome.compartments:
+    named = next((each for each in shape.scenario.outcomes if each.name == outcome.name), None)
+    if named is not None and named.transitions:
+        counts = shape.fired[1:, list(named.transitions)].sum(axis=1)
+        curve = counts.cumsum() if named.function in ("total", "mean") else counts
+        names = named.quantity
+    elif outcome.compartments:
+        curve = shape.limit_totals[:, list(outcome.compartments)].sum(axis=1)
+        names = " + ".join(model.compartments[index] for index in outcome.compartments)
+    else:
         return None
-    curve = shape.limit_totals[:, list(outcome.compartments)].sum(axis=1)
     count = float(curve[shape.late].mean() if outcome.among_survivors or outcome.unit == RUNS else curve.max())
     everyone = shape.limit_totals[:, list(model.infected)].sum(axis=1).max()
     is_a_small_part = curve.max() < everyone / 4
     if count >= (4 * AT_RISK if is_a_small_part else AT_RISK):
         return None
-    names = " + ".join(model.compartments[index] for index in outcome.compartments)
     return Cause(FEW_PEOPLE, count, of=names if is_a_small_part else "")
 
 

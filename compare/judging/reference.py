@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from compare.judging.copies import for_analysis, markovian, needs_individuals, varies_in_time
+from compare.judging.copies import for_analysis, markovian, needs_individuals
 from compare.outcomes import departure
 from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES
 from compare.outcomes.departure import Departure
@@ -89,7 +89,7 @@ class Reference:
         """Of major outbreaks, by the branching process, where that describes these runs."""
         scenario = self.scenario
         durations_covered = len(self.analysis.scenario.durations) == len(scenario.durations)
-        if not durations_covered or scenario.time_step or varies_in_time(scenario):
+        if not durations_covered or scenario.time_step:
             return None
         if self.measure.cut.cases is None:
             return None

@@ -142,7 +142,10 @@ class Shape:
     def _curve(self, name: str, compartments: tuple[int, ...]) -> Curve:
         values = self.totals[:, list(compartments)].sum(axis=1)
         late = values[self.late]
-        is_flat = bool(late.min() > 0.9 * late.max() and late.mean() >= MATTERS * values.max())
+        second_half = values[self.from_share(0.5)]
+        # The top of a broad wave can stay within 10% for a quarter of the run, but not within 2%.
+        is_steady = late.min() > 0.98 * late.max() or second_half.min() > 0.9 * second_half.max()
+        is_flat = bool(is_steady and late.mean() >= MATTERS * values.max())
         waves = find_waves(values, self.times) if self.peak_seen else []
         cycles = None
         if len(waves) >= MANY_WAVES:

@@ -17,7 +17,7 @@ from compare.words import capitalised, figure, series, share
 from zonemodel.errors import quoted
 
 _WORTH_SAYING = 0.01  # the least share of runs that the answer mentions
-_LISTED = {DIFFERS: 3, AGREES: 5, UNDECIDED: 3}  # outcomes, beside the named ones; the table has them all
+_LISTED = {DIFFERS: 3, AGREES: 5, UNDECIDED: 3}  # outcomes; the tables have them all
 
 
 def answer(findings: CompareFindings) -> str:
@@ -85,22 +85,27 @@ def _outcomes_by_verdict(main: Ensemble) -> str:
     for verdict in order:
         if groups[verdict]:
             decides = verdict == main.judgement.verdict
-            clauses.append(forms[verdict].format(_listed(groups[verdict], _LISTED[verdict] if decides else 2, decides)))
+            clauses.append(forms[verdict].format(_listed(groups[verdict], _LISTED[verdict], decides)))
     if len(clauses) > 1:
         clauses[-1] = f"and {clauses[-1]}"
     return ", ".join(clauses)
 
 
-def _listed(group: list[OutcomeVerdict], most: int, with_amounts: bool) -> str:
+def _listed(group: list[OutcomeVerdict], most: int, decides: bool) -> str:
+    """All the named outcomes, a few others, and the number of the rest. Only a group that `decides` has amounts."""
     named = [each for each in group if each.outcome.is_named]
     others = [each for each in group if not each.outcome.is_named]
     others.sort(key=lambda each: each.verdict == AGREES and each.outcome.only_if_seen)
-    if len(others) == most + 1:  # as short to name as to count
-        most += 1
+    if decides:
+        shown = others[: max(most - len(named), 1)]
+    else:
+        shown = [each for each in others if each.outcome.is_headline][:2]
+    if len(others) == len(shown) + 1:  # as short to name as to count
+        shown = others
     phrases = [_with_amount(each) for each in named]
-    phrases += [_with_amount(each) if with_amounts else each.outcome.label for each in others[:most]]
-    if others[most:]:
-        phrases.append(f"{len(others[most:])} more outcomes")
+    phrases += [_with_amount(each) if decides else each.outcome.label for each in shown]
+    if len(others) > len(shown):
+        phrases.append(f"{len(others) - len(shown)} other outcomes")
     return series(phrases)
 
 

@@ -33,7 +33,8 @@ def digest(findings: CompareFindings) -> Table:
             rows.append([ensemble.label, each.outcome.label, *_cells(each)])
         rest = [each.verdict for each in others if each not in shown]
         if rest:
-            rows.append([ensemble.label, f"{len(rest)} more outcome(s)", "", "", "", overall(rest)])
+            counted = ", ".join(f"{rest.count(verdict)} '{verdict}'" for verdict in sorted(set(rest)))
+            rows.append([ensemble.label, f"{len(rest)} more", "", "", counted, overall(rest)])
     tests = []
     for name, test in findings.tests.items():
         found = "consistent" if test.consistent else "not consistent"
@@ -89,7 +90,7 @@ def _curves(findings: CompareFindings, by_zone: bool) -> Section:
         for compartment in shown
     ]
     caption = (
-        "The ODE over the spread of the runs. Runs that die out early are left out of the bands, and are "
+        "The ODE over the spread of the runs, with the first three that count. Runs that die out early are left out of the bands, and are "
         "in the plain mean."
     )
     size = (7.0, 4.0) if len(panels) == 1 else (5.0, 3.7)
