@@ -111,7 +111,7 @@ def _what_it_is_held_to(scenario: Scenario, nearest: Scenario) -> str:
 
 def _equality(against: str, scenario: Scenario, count: int) -> str:
     when = f"at {count:,} times from day 0 to day {day_text(scenario.days)}"
-    if scenario.changes:
+    if any(change.day < scenario.days for change in scenario.changes):
         when += ", on both sides of every change"
     return f"The given equations equal {against} {when}, along their own solution and at random states."
 
