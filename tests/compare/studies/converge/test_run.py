@@ -94,10 +94,15 @@ def test_sizes_too_small_for_the_own_first_cases_say_so():
 
 @pytest.mark.long
 def test_three_towns_with_its_own_twenty_first_cases():
-    """300 first cases make 150,000 people enough. With 20, a run is 25% off there, and 19% at 1.5 million."""
-    found = epicross.converge(case("three-towns"), seed=1, workers=1)
+    """300 first cases make 150,000 people enough. With 20, the distance is that of a plain ensemble, and stays."""
+    towns = case("three-towns")
+    found = epicross.converge(towns, seed=1, workers=1)
     _, needed, further = found.tables["own_start"].itertuples()
+    by_hand = towns.resize(needed.population).with_values({"initial.I": {"East": 20}})
+    ode = run(by_hand, "ode").people.sel(compartment="I").to_numpy()
+    runs = run(by_hand, runs=4000, seed=2).people.sel(compartment="I").to_numpy()
+    expected = np.sqrt(((runs - ode) ** 2).sum(axis=(1, 2)).mean() / (ode**2).sum())
     assert found.population_needed == pytest.approx(150_000, rel=0.15)
     assert found.first_cases_needed == found.population_needed / 500
-    assert abs(needed.distance - 0.25) < needed.high - needed.low
-    assert abs(further.distance - 0.19) < further.high - further.low
+    assert abs(needed.distance - expected) < 1.12 * (needed.high - needed.low)  # the root of 1 + 1,000 / 4,000 runs
+    assert further.low > 3 * 0.05
