@@ -25,6 +25,8 @@ class Effect:
         A value, for a table.
     write_amount, word
         A difference as a bare number, and the unit that follows it.
+    is_bound
+        The day is the last of the run, and the true one may be later.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Effect:
     word: str = ""
     is_named: bool = False
     is_headline: bool = True
+    is_bound: bool = False
 
     @property
     def size(self) -> float:
@@ -48,17 +51,24 @@ class Effect:
     @property
     def difference(self) -> str:
         """As in "-13.4 days" or "+57.0%"."""
-        return self.write_amount(self.change.value * self.scale) + self.word
+        if np.isnan(self.change.value):
+            return "n/a"
+        text = self.write_amount(self.change.value * self.scale) + self.word
+        return f"{text} or more" if self.is_bound else text
 
     @property
     def difference_with_interval(self) -> str:
-        if np.isnan(self.change.value):
-            return "n/a"
+        if np.isnan(self.change.value) or self.is_bound:
+            return self.difference
         return estimate(self.change, lambda change: self.write_amount(change * self.scale)) + self.word
 
     def blank(self) -> "Effect":
         """For the same outcome, where it has no value."""
         return replace(self, relaxed=np.nan, change=UNKNOWN, verdict=UNDECIDED)
+
+    def cut_off(self) -> "Effect":
+        """For a top that has not come by the last day. Nothing then shows that it agrees."""
+        return replace(self, is_bound=True, verdict=DIFFERS if self.verdict == DIFFERS else UNDECIDED)
 
     def overstated(self) -> "Effect":
         """The way in which it was measured magnifies it, so it cannot be found to differ."""
@@ -110,6 +120,10 @@ def between_runs(
     stretch = stats.norm.isf((1 - LEVEL) / 2 / outcomes) / stats.norm.isf((1 - LEVEL) / 2)
     widened = Interval(*(change.value + stretch * (part - change.value) for part in change))
     return effect if equivalence.verdict(widened, allowed) == DIFFERS else effect.overstated()
+
+
+def unmeasured(outcome: Outcome) -> Effect:
+    return _effect(outcome, np.nan, np.nan, UNKNOWN, UNDECIDED)
 
 
 def on_outbreaks(baseline: float, relaxed: float, change: Interval[float], tolerance: float) -> Effect:

@@ -72,7 +72,7 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
         _note_the_days(ax, effects | matched)
         for place, heading in headings.items():
             ax.annotate(
-                literal(heading, 90),
+                literal(heading, 80),
                 xy=(0, place),
                 xycoords=("axes fraction", "data"),
                 xytext=(-84, 0),  # over the labels of the outcomes

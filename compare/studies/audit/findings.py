@@ -13,6 +13,7 @@ from compare.studies.audit.settings import AuditSettings
 from compare.words import people, percent
 from zonemodel.scenario import Scenario
 
+_MOST_OTHERS = 3  # outcomes of single compartments in a row of a page; more mostly repeat the headlines
 _COLUMNS = ("relaxed", "effect", "low", "high", "verdict")
 
 
@@ -92,13 +93,16 @@ class Assumption:
 
     @property
     def shown(self) -> list[Effect]:
-        """The effects for a page: the headlines, the one that decides the verdict, and any that differ either way."""
-        shown = []
-        for effect in self._either_way():
-            matched = self.at_same_growth(effect) or effect
-            if effect.is_headline or effect is self.largest or DIFFERS in (effect.verdict, matched.verdict):
-                shown.append(effect)
-        return shown
+        """The effects for a page: the headlines, and the largest of the others that differ either way."""
+        effects = self._either_way()
+        differing = {}
+        for effect in effects:
+            both = [each for each in (effect, self.at_same_growth(effect)) if each and each.verdict == DIFFERS]
+            if both and not effect.is_headline:
+                differing[effect.name] = max(each.size for each in both)
+        others = {*sorted(differing, key=differing.__getitem__)[-_MOST_OTHERS:], self.largest.name}
+        headlines = [effect for effect in effects if effect.is_headline]
+        return headlines + [effect for effect in effects if effect.name in others and not effect.is_headline]
 
     def _either_way(self) -> list[Effect]:
         """The `effects`, and a blank for each that exists at the same growth rate alone, such as a wave's day."""

@@ -9,6 +9,7 @@ Vectors of infections and of cases are those of `deterministic.analysis.invasion
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +43,23 @@ class Generation:
     def __call__(self, infections: np.ndarray) -> np.ndarray:
         """Those of the next generation."""
         return self.invasion.sense @ self.upkeep(self.invasion.spread @ infections)
+
+    @cached_property
+    def reached(self) -> np.ndarray:
+        """A mask of the infections that the first cases can lead to. With no first case it holds all.
+
+        A strain that nobody has, or a zone that nobody reaches, has no part in early growth however fast it would be.
+        """
+        invasion = self.invasion
+        first_cases = invasion.cycle.mean.initial_state().ravel()[invasion.cells]
+        if not first_cases.any():
+            return np.ones(invasion.sense.shape[0], dtype=bool)
+        reached = invasion.sense @ self.upkeep(np.tile(first_cases, len(invasion.cycle.weights))) != 0
+        while True:
+            further = reached | (self(reached.astype(float)) != 0)
+            if np.array_equal(further, reached):
+                return reached
+            reached = further
 
 
 def generation(scenario: Scenario, rate: float) -> Generation:

@@ -4,12 +4,13 @@ Early data fix the growth rate and not R0. A modeller who fitted the relaxed mod
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import brentq
 
-from compare.studies.audit.generations import at_the_start, generation
+from compare.studies.audit.generations import Generation, at_the_start, generation
 from deterministic.analysis.linear_algebra import perron
 from deterministic.analysis.unsolvable import Unsolvable
 from zonemodel.model import Model
@@ -30,9 +31,7 @@ class Match:
 
 def match_growth(base: Scenario, relaxed: Scenario) -> Match:
     """Raises `Unsolvable`, with the reason, if there is no growth rate to match or no way to match it."""
-    rate = at_the_start(base).growth_rate
-    if rate <= _NO_GROWTH:
-        raise Unsolvable("the infection does not grow on day 0, so there is no early growth to match")
+    rate = _early_growth(base)
     return Match(rate, round(_factor_for(relaxed, rate), _DIGITS))
 
 
@@ -61,6 +60,28 @@ def _transmissions(model: Model) -> list[int]:
     return [index for index in model.infections_of_people if model.transitions[index].rate.compartments() & infected]
 
 
+def _early_growth(base: Scenario) -> float:
+    """Of what the first cases lead to. That is the fastest growth that there is, unless they never reach it."""
+
+    def log_ratio(rate: float) -> float:
+        return _log_ratio(generation(base, rate), 1.0)
+
+    fastest = at_the_start(base).growth_rate
+    if fastest > _NO_GROWTH and log_ratio(fastest) > -(10.0**-_DIGITS):
+        return fastest
+    if fastest <= _NO_GROWTH or log_ratio(_NO_GROWTH) <= 0:
+        raise Unsolvable("the infection does not grow on day 0, so there is no early growth to match")
+    return brentq(log_ratio, _NO_GROWTH, fastest, xtol=1e-10)
+
+
+def _log_ratio(next_generation: Generation, factors: np.ndarray | float) -> float:
+    """Of one generation to the last, with each infection so many times as frequent."""
+    weights = sparse.diags_array(factors * next_generation.reached)
+    start = np.ones(len(next_generation.reached))
+    ratio = perron(lambda infections: weights @ next_generation(infections), start).value
+    return float(np.log(max(ratio, 1e-300)))
+
+
 def _factor_for(scenario: Scenario, rate: float) -> float:
     """On transmission, for the scenario's own process to grow at this rate."""
     next_generation = generation(scenario, rate)
@@ -68,11 +89,10 @@ def _factor_for(scenario: Scenario, rate: float) -> float:
     by_transition = np.isin(cycle.mean.model.infections, _transmissions(scenario.model))
     is_rescaled = np.tile(np.repeat(by_transition, cycle.mean.zones), len(cycle.weights))
 
+    @cache
     def log_ratio(log_factor: float) -> float:
-        """Of one generation to the last. It is a straight line for most models, so few steps find its root."""
-        factors = sparse.diags_array(np.where(is_rescaled, np.exp(log_factor), 1.0))
-        ratio = perron(lambda infections: factors @ next_generation(infections), np.ones(len(is_rescaled))).value
-        return float(np.log(max(ratio, 1e-300)))
+        """It is a straight line for most models, so few steps find its root."""
+        return _log_ratio(next_generation, np.where(is_rescaled, np.exp(log_factor), 1.0))
 
     if not log_ratio(-_WIDEST) < 0 < log_ratio(_WIDEST):
         raise Unsolvable("no rate of transmission gives the relaxed model the baseline's growth rate")

@@ -16,18 +16,26 @@ from compare.judging.tally import Tally
 from compare.judging.verdict import judge
 from compare.outcomes.course import ONLY_RUN, TOTAL
 from compare.outcomes.measure import Record
-from compare.outcomes.outcome import Outcome
+from compare.outcomes.outcome import RUNS, Outcome
 from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
 from compare.stats import equivalence, intervals
 from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import Interval, exactly
-from compare.studies.audit.effects import Effect, against_the_ode, between_odes, between_runs, in_a_copy, on_outbreaks
+from compare.studies.audit.effects import (
+    Effect,
+    against_the_ode,
+    between_odes,
+    between_runs,
+    in_a_copy,
+    on_outbreaks,
+    unmeasured,
+)
 from compare.studies.audit.findings import Assumption, SameGrowth
 from compare.studies.audit.following import follow, is_of_a_wave, of_ode
 from compare.studies.audit.growth import change_in_r0, match_growth, with_transmission
 from compare.studies.audit.relaxing import Relaxation
 from compare.studies.audit.settings import AuditSettings
-from compare.words import people, percent
+from compare.words import people, percent, series
 from deterministic.analysis.analyze import Analysis
 from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.ode import solve
@@ -137,8 +145,13 @@ class Auditor:
         relaxed = relaxation.apply(self.base)
         before = of_ode(self.reference, self.reference.limit)
         after = of_ode(self.reference, solve(relaxed))
-        found = [between_odes(each, before[each], after[each], self.settings.tolerance) for each in before]
-        effects = [effect for effect in found if effect]
+        effects = []
+        for outcome, old in before.items():
+            effect = between_odes(outcome, old, after[outcome], self.settings.tolerance)
+            if effect and outcome.is_day and old < self.base.days <= effect.relaxed:
+                effect = effect.cut_off()
+            if effect:
+                effects.append(effect)
         by_theory = self._by_branching(relaxed)
         if by_theory:
             effects.append(by_theory)
@@ -164,6 +177,7 @@ class Auditor:
             effect = between_runs(as_real, baseline.sample(outcome), agents.sample(outcome), tolerance, len(outcomes))
             if effect:
                 effects.append(effect.overstated() if overstated else effect)
+        effects += [unmeasured(outcome) for outcome in self._lost_in(reference)]
 
         cases = first_cases(reference.scenario)
         fewer_cases = cases < first_cases(self.base)
@@ -186,9 +200,22 @@ class Auditor:
             effects.append(effect.overstated() if fewer_cases else effect)
         return Assumption(name, relaxation.described, method, effects, copy, overstated, fewer_cases)
 
+    def _lost_in(self, copy: Reference) -> list[Outcome]:
+        """The real epidemic's waves and levels that a copy's lacks. A row on that copy cannot agree for them."""
+        real = self.reference.measure.outcomes
+        wanted = [each for each in real if each.is_headline and not each.only_if_seen and each.unit != RUNS]
+        return [outcome for outcome in wanted if outcome not in copy.measure.outcomes]
+
     def unlike_copies(self) -> Iterator[str]:
         """A note for each copy whose epidemic, with nothing relaxed, is not the size of the real one."""
         real = self.reference
+        for size, baseline in self._baselines.items():
+            lost = [outcome.label for outcome in self._lost_in(baseline.reference)]
+            if lost:
+                yield (
+                    f"Among {people(size)} people the epidemic has another shape, so the rows measured on that copy "
+                    f"say nothing of: {series(lost)}. --mesa-population enlarges it."
+                )
         for outcome, value in zip(real.measure.outcomes, real.record.outcomes[ONLY_RUN, :, TOTAL], strict=True):
             if outcome not in (ATTACK_RATE, ENDEMIC_LEVEL):
                 continue

@@ -73,8 +73,8 @@ def _effects(findings: AuditFindings) -> Table:
     return Table(
         ["assumption", "outcome", "baseline", "relaxed", "at the same R0", "verdict", "at the same growth", "verdict"],
         without_repeats(rows),
-        "The outbreak probability is that of the scenario's first cases together. Single compartments are listed "
-        "where they differ, and effects.csv has them all. Values are among the people on whom a row was measured.",
+        "The outbreak probability is that of the scenario's first cases together. Of single compartments, those that "
+        "differ most are listed, and effects.csv has all. Values are among the people on whom a row was measured.",
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from compare.studies.audit.mosquitoes import is_vector_borne, with_mosquitoes
+from compare.words import series
 from zonemodel.durations import Duration
 from zonemodel.errors import InputError
 from zonemodel.kinds import COMMUTING
@@ -52,7 +53,10 @@ def _durations(original: Scenario) -> Relaxation:
     chosen = dict(original.alternatives.durations or original.durations or dict.fromkeys(with_a_mean, DEFAULT_DURATION))
     if not chosen:
         raise NotApplicable("no infected stage is left at a constant hazard, so none has a mean duration to keep")
-    described = ", ".join(f"stays in {name} that are {duration}" for name, duration in chosen.items())
+    alike: dict[Duration, list[str]] = {}
+    for name, duration in chosen.items():
+        alike.setdefault(duration, []).append(name)
+    described = ", ".join(f"stays in {series(names)} that are {duration}" for duration, names in alike.items())
     return Relaxation(described, partial(evolve, durations=chosen))
 
 

@@ -122,3 +122,10 @@ def test_rescaled_agents_grow_at_the_baselines_rate(kind):
     match = match_growth(sir(**towns), relaxed)
     infected = total(run(with_transmission(relaxed, match.factor), "mesa", 120), "I")
     assert_mean(infected[:, 11] - np.exp(4 * match.rate) * infected[:, 7], 0)
+
+
+def test_a_faster_zone_that_nobody_reaches_has_no_part_in_early_growth():
+    towns = {"people": [10_000] * 2, "beta": [0.5, 2.0], "initial": {"I": {"A": 10}}}
+    found = match_growth(sir(**towns), sir(durations={"I": FIXED}, **towns))
+    assert found.rate == pytest.approx(RATE)
+    assert 0.5 * found.factor == pytest.approx(RATE / (1 - np.exp(-1)), rel=1e-5)

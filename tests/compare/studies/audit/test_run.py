@@ -132,3 +132,15 @@ def test_named_outcomes_come_first():
     assert first.effect == pytest.approx(0, abs=1e-4)
     assert first.same_growth_effect == pytest.approx(-0.14, abs=0.005)
     assert found.answer.startswith("On average, cases depends most on")
+
+
+def test_a_wave_that_is_cut_off_or_that_a_copy_lacks_is_not_claimed():
+    """After a lockdown the ODE has a second wave. The copy starts further on, and has its epidemic before that."""
+    lockdown = [{"day": 35, "until": 70, "scale": {"beta": 0.3}}]
+    rates = {"beta": 0.6, "sigma": 0.5, "gamma": 0.25}
+    scenario = make("seir", 50_000, initial={"I": 20}, days=200, changes=lockdown, **rates)
+    found = epicross.audit(scenario, runs=5, mesa_population=300, seed=1, workers=1)
+    rows = {row.name: row for row in found.assumptions}
+    assert rows["durations"].same_growth.row.effect_named("wave_2_time").difference.endswith("days or more")
+    assert rows["time-step"].effect_named("wave_2_height").verdict == "undecided"
+    assert any("say nothing of: wave 2's height" in note for note in found.notes)
