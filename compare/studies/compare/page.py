@@ -90,8 +90,8 @@ def _curves(findings: CompareFindings, by_zone: bool) -> Section:
         for compartment in shown
     ]
     caption = (
-        "The ODE over the spread of the runs, with the first three that count. Runs that die out early are left out of the bands, and are "
-        "in the plain mean."
+        "The ODE over the spread of the runs, with the first three that count. Runs that die out early are left out "
+        "of the bands, and are in the plain mean."
     )
     size = (7.0, 4.0) if len(panels) == 1 else (5.0, 3.7)
     pictures = [Picture("curves", caption, panels, size, columns=2)]

@@ -11,7 +11,7 @@ from compare.studies.recording import TableSource
 from compare.supplied.counting import as_runs, supplied_measure
 from compare.supplied.curves import on_grid
 from compare.supplied.equations import EquationCheck, check_equations
-from compare.supplied.functions import RightHandSide, solve_function
+from compare.supplied.functions import RightHandSide
 from zonemodel.errors import InputError
 from zonemodel.keys import validate
 from zonemodel.runs import Runs
@@ -45,7 +45,7 @@ def _from_function(scenario: Scenario, function: RightHandSide, tolerance: float
     if not callable(function):
         raise InputError("`ode` must be a function f(t, y). For a curve in a file, use `against`.")
     equations = check_equations(function, markovian(scenario))
-    solved = as_runs(solve_function(function, scenario), scenario)
+    solved = as_runs(equations.people, scenario)
     reference = build_reference(scenario, lambda _: solved, supplied_measure(scenario, solved), tolerance)
     return Subject(reference, equations=equations)
 
