@@ -192,11 +192,11 @@ def test_last_rates_without_recovery_give_the_reason():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("kind", KINDS)
-def test_gillespie_runs_take_off_as_often_under_a_change(kind):
-    """The shares differ by over ten standard errors from those with the rates of either day 0 or day 5 held."""
+@pytest.mark.parametrize(("kind", "travel"), [("commuting", 4), ("residence", 4), ("visits", 4), ("migration", 0.2)])
+def test_gillespie_runs_take_off_as_often_under_a_change(kind, travel):
+    """Holding the rates of day 0 or day 5 would miss by many standard errors. Migrants are few, as each is an event."""
     change = {"day": 2.5, "until": 12.6, "scale": {"beta": 0.5, "mobility": 0.2}}
-    mobility = {"kind": kind, "flows": (4 * np.array(FLOWS)).tolist(), "factor": {"I": 0.7}}
+    mobility = {"kind": kind, "flows": (travel * np.array(FLOWS)).tolist(), "factor": {"I": 0.7}}
     scenario = towns(kind, change, people=[8000, 20000, 12000], mobility=mobility, days=150, every=150)
     recovered = total(run(scenario, runs=6000), "R")[:, -1]
     assert_share((recovered > 1000).sum(), 6000, chance(scenario))
