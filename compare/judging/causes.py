@@ -35,6 +35,11 @@ class Cause:
     day: float = np.nan
     of: str = ""
 
+    @property
+    def is_by_default(self) -> bool:
+        """Whether the population is named only because nothing narrower was found."""
+        return self.kind == FEW_PEOPLE and bool(np.isnan(self.count))
+
 
 def cause_of(failed: OutcomeVerdict, reference: Reference, tally: Tally, fates: Fates, tolerance: float) -> Cause:
     shape = reference.shape

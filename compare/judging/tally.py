@@ -56,6 +56,8 @@ class Tally:
         self._by_place = {split: Moments(ode.outcomes[ONLY_RUN]) for split in (False, True)}
         self._outcomes = Rows()
         self._size = Rows()
+        self._major = Rows()
+        self._fills_a_zone = Rows()
         self._extinction = Rows()
         self._lineage_ends = Rows()
         self._stayed_local = Rows()
@@ -65,15 +67,18 @@ class Tally:
 
     def add(self, record: Record) -> None:
         size = record.size[:, TOTAL]
+        major = self.measure.cut.takes_off(record.size, record.extinction)
         for split, moments in self._by_place.items():
-            counted = self._counted(size, record.extinction, split)
+            counted = self._counted(major, record.extinction, split)
             moments.add(np.where(counted[:, :, None], record.outcomes, np.nan))
-        self.arrival.add(record.arrival[self.measure.cut.is_major(size, record.extinction)])
+        self.arrival.add(record.arrival[major])
         self.plain_mean.add(record.curves[:, :, TOTAL])
         invasion = np.maximum(_INVADED * self.ode.size[ONLY_RUN, ZONES], 1)
         self.invaded += (record.size[:, ZONES] >= invasion).sum(axis=0)
         self._outcomes.add(record.outcomes[:, :, [*self.measure.watched, TOTAL]])
         self._size.add(size)
+        self._major.add(major)
+        self._fills_a_zone.add(self.measure.cut.fills_a_zone(record.size))
         self._extinction.add(record.extinction)
         self._lineage_ends.add(record.lineage_ends)
         self._stayed_local.add(self._is_local(record.size[:, ZONES]))
@@ -141,7 +146,7 @@ class Tally:
     @property
     def major(self) -> np.ndarray:
         """A mask of the runs."""
-        return self.measure.cut.is_major(self.size, self.extinction)
+        return self._major.all()
 
     def major_share(self, level: float = LEVEL) -> Interval[float]:
         return of_share(int(self.major.sum()), self.runs, level)
@@ -154,7 +159,7 @@ class Tally:
             return True
         near_cut = (self.size > cut.cases / 1.5) & (self.size < cut.cases * 1.5)
         still_going = (self.size <= cut.cases) & np.isinf(self.extinction)
-        unclear = (near_cut | still_going).sum()
+        unclear = ((near_cut | still_going) & ~self._fills_a_zone.all()).sum()
         return bool(cut.separable and unclear <= max(0.1 * self.major.sum(), 1))
 
     @property
@@ -171,12 +176,12 @@ class Tally:
 
     def counted(self, split: bool | None = None) -> np.ndarray:
         """A mask by run and outcome."""
-        return self._counted(self.size, self.extinction, self.split if split is None else split)
+        return self._counted(self.major, self.extinction, self.split if split is None else split)
 
-    def _counted(self, size: np.ndarray, extinction: np.ndarray, split: bool) -> np.ndarray:
-        counted = np.ones((len(size), len(self.measure.outcomes)), dtype=bool)
+    def _counted(self, major: np.ndarray, extinction: np.ndarray, split: bool) -> np.ndarray:
+        counted = np.ones((len(major), len(self.measure.outcomes)), dtype=bool)
         if split:
-            counted[~self.measure.cut.is_major(size, extinction)] = False
+            counted[~major] = False
         for index, outcome in enumerate(self.measure.outcomes):
             if outcome.among_survivors:
                 counted[:, index] &= np.isinf(extinction)

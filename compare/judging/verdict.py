@@ -106,8 +106,8 @@ def judge(tally: Tally, tolerance: float, level: float = LEVEL, expected_share: 
 
 def _is_reported(tally: Tally, outcome: Outcome) -> bool:
     ode = tally.ode_value(outcome)
-    if np.isnan(ode):  # the day of a peak that the ODE does not have
-        return outcome.is_named
+    if np.isnan(ode):  # as for the day of a peak that the ODE does not have
+        return False
     return not outcome.only_if_seen or bool((tally.sample(outcome) != ode).any())
 
 

@@ -50,6 +50,20 @@ class Course:
             self._series[named.quantity] = named.series(self.runs, self.times)
         return self._series[named.quantity]
 
+    def daily_series(self, named: NamedOutcome) -> np.ndarray:
+        """The same, but with events counted over the last whole day where the output step is shorter.
+
+        A count over part of a day, scaled up, would be noisier than the daily count that is meant.
+        """
+        series = self.series(named)
+        steps_a_day = round(1 / self.times[1])
+        if not named.transitions or steps_a_day <= 1:
+            return series
+        so_far = (series * np.diff(self.times, prepend=0)[:, None]).cumsum(axis=1)
+        a_day_before = np.maximum(np.arange(len(self.times)) - steps_a_day, 0)
+        days = np.maximum(self.times - self.times[a_day_before], steps_a_day * self.times[1])
+        return (so_far - so_far[:, a_day_before]) / days[:, None]
+
 
 def with_total(by_zone: np.ndarray) -> np.ndarray:
     """Turns a last axis of zones into one of places."""

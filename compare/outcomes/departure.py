@@ -100,15 +100,25 @@ def _on_day(compartments: tuple[int, ...], at: int, course: Course) -> np.ndarra
     return in_all_zones(compartments, course)[:, at]
 
 
+def _in_zone_on_day(zone: int, at: int, course: Course) -> np.ndarray:
+    return course.prevalence[:, at, [zone]]
+
+
 def checkpoints(shape: Shape) -> list[Outcome]:
     """The count on the days of the largest gaps. The two ODEs choose those, so chance in the runs cannot."""
+    gaps = [gap for gap in in_totals(shape) if gap.size > shape.tolerance]
+    in_zone = None if gaps else in_worst_zone(shape)
+    if in_zone is not None and in_zone.size > shape.tolerance:
+        gaps.append(in_zone)
     outcomes = []
-    for gap in in_totals(shape):
-        if gap.size > shape.tolerance:
-            day = float(shape.times[gap.at])
-            what = gap.name or "prevalence"
-            value = partial(_on_day, gap.compartments, gap.at)
-            label = f"{what} on day {day:g}"
-            name = label.replace(" ", "_")
-            outcomes.append(Outcome(name, value, label, fixed_scale=gap.top, compartments=gap.compartments, day=day))
+    for gap in gaps:
+        day = float(shape.times[gap.at])
+        what = gap.name or "prevalence"
+        value = partial(_on_day, gap.compartments, gap.at)
+        if gap.zone is not None:
+            what += f" in {shape.scenario.zones.label(gap.zone)}"
+            value = partial(_in_zone_on_day, gap.zone, gap.at)
+        label = f"{what} on day {day:g}"
+        name = label.replace(" ", "_")
+        outcomes.append(Outcome(name, value, label, fixed_scale=gap.top, compartments=gap.compartments, day=day))
     return outcomes

@@ -41,8 +41,6 @@ def lineages(shape: Shape) -> list[Lineage]:
 
 
 def _lineage(shape: Shape, name: str, compartments: tuple[int, ...]) -> Lineage | None:
-    if shape.is_reimported(compartments):
-        return None
     values = shape.totals[:, list(compartments)].sum(axis=1)
     waves = find_waves(values, shape.times, lowest=0)
     if not waves:
@@ -53,7 +51,7 @@ def _lineage(shape: Shape, name: str, compartments: tuple[int, ...]) -> Lineage 
     if shape.endemic and values[shape.late].mean() >= 1 and not _dwindles(values[shape.late]):
         needed.append(len(values) - 1)
         start = min(start, shape.late.start)
-    if not needed:
+    if not needed or shape.is_reimported(compartments, min(max(needed), shape.late.start)):
         return None
     return Lineage(name, compartments, float(shape.times[max(needed)]), float(values[start : max(needed) + 1].min()))
 

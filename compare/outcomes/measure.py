@@ -131,7 +131,7 @@ class Measure:
             ends[:, index] = _extinction_day(course, lineage.compartments)
         named = np.zeros((len(runs), len(self.times), len(self.named)))
         for index, each in enumerate(self.named):
-            named[:, :, index] = course.series(each)[:, :, TOTAL]
+            named[:, :, index] = course.daily_series(each)[:, :, TOTAL]
         return Record(
             outcomes=outcomes,
             size=self.size(course),

@@ -6,16 +6,17 @@ import numpy as np
 
 from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL, Course
 from compare.outcomes.of_curves import Source, average, highest
-from compare.outcomes.outcome import COUNT, DAY, NUMBER, PEOPLE, Outcome, Unit
+from compare.outcomes.outcome import COUNT, DAY, PEOPLE, Outcome, Unit
 from compare.outcomes.shape import Shape
 from compare.outcomes.waves import find_waves, place_of_top
 from zonemodel.outcomes import NamedOutcome
+from zonemodel.runs import Runs
 
 _WHOLE_RUN = slice(None)
 
 
 def _series(named: NamedOutcome, course: Course) -> np.ndarray:
-    return course.series(named)
+    return course.daily_series(named)
 
 
 def _peak(source: Source, named: NamedOutcome, course: Course) -> np.ndarray:
@@ -33,7 +34,7 @@ def _final(source: Source, named: NamedOutcome, course: Course) -> np.ndarray:
 def _total(source: Source, named: NamedOutcome, course: Course) -> np.ndarray:
     """A daily count holds for the whole step that it ends, so those add up exactly. Others need the trapezium rule."""
     if named.transitions:
-        return np.einsum("rtp,t->rp", source(course)[:, 1:], np.diff(course.times))
+        return np.einsum("rtp,t->rp", course.series(named)[:, 1:], np.diff(course.times))
     return average(source, _WHOLE_RUN, course) * course.times[LAST_DAY]
 
 
@@ -96,17 +97,28 @@ def _unit(named: NamedOutcome, shape: Shape) -> Unit:
         return DAY
     if function is _days_above:
         return Unit("days", least=1.0)
+    one = _one_person(named, shape, LAST_DAY if function is _final else _WHOLE_RUN)
+    if function is _mean:  # one person for one day
+        return Unit(least=one / shape.times[LAST_DAY])
     is_person_days = function is _total and not named.transitions
-    # A mean, or a fraction of a count such as 0.001 * I, can rightly be far below one person.
-    if not named.is_count or is_person_days or function is _mean or _weight(named, shape) < 0.5:
-        return NUMBER
+    if not named.is_count or is_person_days or not np.isclose(one, 1):
+        return Unit(least=one)
     return PEOPLE if set(named.compartments) <= set(shape.scenario.model.people) else COUNT
 
 
-def _weight(named: NamedOutcome, shape: Shape) -> float:
-    """What the quantity is on average, for each person or daily event that it reads."""
-    read = shape.limit_totals[:, list(named.compartments)].sum()
-    read += (shape.fired[1:, list(named.transitions)] / np.diff(shape.times)[:, None]).sum()
-    if not read:
-        return 1.0
-    return float(np.abs(named.series(shape.limit, shape.times)[ONLY_RUN, :, TOTAL]).sum() / read)
+def _one_person(named: NamedOutcome, shape: Shape, when: int | slice) -> float:
+    """The most that one more person, or one more event a day, changes the quantity. Less is no difference."""
+    limit = shape.limit
+    zone = int(shape.scenario.zones.population.argmax())
+    changed = []
+    for index in named.compartments:
+        people = limit.people.copy()
+        people[:, :, zone, index] += 1
+        changed.append(named.series(Runs(people, limit.incidence), shape.times)[ONLY_RUN, when, TOTAL])
+    for index in named.transitions:
+        incidence = limit.incidence.copy()
+        incidence[:, 1:, zone, index] += np.diff(shape.times)
+        changed.append(named.series(Runs(limit.people, incidence), shape.times)[ONLY_RUN, when, TOTAL])
+    steps = np.abs(np.array(changed) - named.series(limit, shape.times)[ONLY_RUN, when, TOTAL])
+    # A quantity such as log(I) leaps where a count is nearly 0, so a typical time is taken and not the worst.
+    return float(np.median(np.nan_to_num(steps, posinf=0).max(axis=0)))

@@ -81,7 +81,7 @@ def single_waves(shape: Shape) -> list[Outcome]:
     outcomes = []
     for curve in shape.curves:
         source = _source(curve)
-        top = max((wave.height for wave in curve.waves), default=0)
+        top = float(curve.values.max()) if curve.cycles else max((wave.height for wave in curve.waves), default=0)
         # A curve that starts at its highest has no wave there, but the prevalence still has a peak.
         judged = [wave for wave in curve.waves if wave.rose or (wave.height == top and not curve.name)]
         for number, wave in enumerate(judged, start=1):
@@ -89,7 +89,10 @@ def single_waves(shape: Shape) -> list[Outcome]:
             if wave.height < top:
                 names = (f"wave_{number}_height", f"wave_{number}_time")
             labels = ("peak prevalence", "peak time")
-            if len(judged) > 1:
+            if curve.cycles and wave.height < top:
+                when = f"the wave of day {shape.times[wave.top]:g}"
+                labels = (f"the height of {when}", f"the time of {when}")
+            elif len(judged) > 1 and not curve.cycles:
                 labels = (f"wave {number}'s height", f"wave {number}'s time")
             day = float(shape.times[wave.top])
             height = Outcome(names[0], partial(highest, source, wave.window), labels[0], day=day)
@@ -139,7 +142,7 @@ def means(shape: Shape) -> list[Outcome]:
 
 def _among_survivors(shape: Shape) -> bool:
     """A finite population has no endemic equilibrium, only a quasi-stationary state, so survivors are compared."""
-    return shape.endemic and not shape.is_reimported(shape.scenario.model.infected)
+    return shape.endemic and not shape.is_reimported(shape.scenario.model.infected, shape.late.start)
 
 
 def endemic_levels(shape: Shape) -> list[Outcome]:

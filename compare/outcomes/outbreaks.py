@@ -3,11 +3,12 @@
 Only the first are left out of a verdict. A run that takes off and then stays local, fades or loses a strain counts.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from compare.outcomes.course import ONLY_RUN
+from compare.outcomes.course import ONLY_RUN, TOTAL, ZONES
+from compare.outcomes.outcome import HANDFUL
 from compare.outcomes.transmission import Transmission
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
@@ -19,17 +20,29 @@ CRITICAL = 1 + 1e-6  # R0 is computed to about 1e-6, so up to this it counts as 
 class Cut:
     """An outbreak of more `cases` is major. With None, every run is.
 
-    Unless it is `separable`, theory expects minor and major outbreaks to overlap in size.
+    So is one that fills a zone, with the cases that `in_zone` has for it. Unless the cut is `separable`, theory
+    expects minor and major outbreaks to overlap in size.
     """
 
     cases: float | None = None
     separable: bool = True
+    in_zone: np.ndarray | None = field(default=None, repr=False, compare=False)
 
-    def is_major(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
-        """By run. One that is still infected has not died out, however small it is."""
+    def fills_a_zone(self, size: np.ndarray) -> np.ndarray:
+        """By run, from the outbreak's size by run and place."""
+        if self.in_zone is None:
+            return np.zeros(len(size), dtype=bool)
+        return np.count_nonzero(size[:, ZONES] >= self.in_zone, axis=1) > 0
+
+    def takes_off(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
+        """By run, from its size by place. One that is still infected has not died out, however small it is."""
         if self.cases is None:
             return np.ones(len(size), dtype=bool)
-        return (size > self.cases) | np.isinf(extinction)
+        return (size[:, TOTAL] > self.cases) | self.fills_a_zone(size) | np.isinf(extinction)
+
+    def is_major(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
+        """The same, from the total size alone."""
+        return Cut(self.cases).takes_off(size[:, None], extinction)
 
 
 NO_CUT = Cut()
@@ -79,6 +92,9 @@ def outbreak_cut(scenario: Scenario, ode: Runs, transmission: Transmission, coun
     opening = find_opening(infected)
     if opening is None:
         return NO_CUT
+    before_the_dip = infected[: opening.low + 1].max()
+    if before_the_dip >= max(HANDFUL, 2 * infected[opening.low]):  # it was under way, and the dip is a trough
+        return NO_CUT
     imported = transmission.imported(model.infected)
     infections = ode.incidence[ONLY_RUN][..., list(model.infections)].sum(axis=(1, 2)).cumsum()
     seeds = infected[opening.low] + imported[opening.top] - imported[opening.low]
@@ -92,19 +108,20 @@ def outbreak_cut(scenario: Scenario, ode: Runs, transmission: Transmission, coun
     else:
         by_zone = np.maximum.accumulate(prevalence)
     major = min(by_zone[opening.end].sum(), max(scenario.population, by_zone[opening.top].sum() / 100, 1))
-    # An outbreak that fills only the zone where it starts has taken off too.
-    local = np.minimum(by_zone[opening.end], scenario.zones.population)[transmission.seeded]
-    major = float(local[local > 2 * reach].min(initial=major))
+    in_zone = None
+    if len(scenario.zones) > 1:  # half of what the ODE has there, in one round, and well beyond the first cases
+        expected = np.minimum(by_zone[opening.end], scenario.zones.population)
+        in_zone = np.maximum(expected / 2, HANDFUL + 2 * prevalence[0])
 
     surely_takes_off = seeds * np.log(max(ratio, 1)) > 10  # all seeds fail with the chance ratio^-seeds
     if surely_takes_off and major < 20 * reach:  # a small outbreak is then one that a measure has cut short
         return NO_CUT
     if reach < major / 2:
         midway = np.sqrt(reach * major)  # on a log scale, where the gap between the two humps is
-        return Cut(float(min(midway, major / 2)))
+        return Cut(float(min(midway, major / 2)), in_zone=in_zone)
     if major < 3 * seeds:
         return NO_CUT
-    return Cut(major / 2, separable=False)
+    return Cut(major / 2, separable=False, in_zone=in_zone)
 
 
 def _early_ratio(

@@ -35,7 +35,6 @@ COUNT = Unit(least=1.0, people=1.0)  # of what are not people, such as mosquitoe
 DAY = Unit("day")
 DAYS = Unit("days")
 RUNS = Unit("of runs")  # each run gives 0 or 1
-NUMBER = Unit()
 
 
 def share_of(residents: float) -> Unit:

@@ -101,10 +101,10 @@ class Shape:
         """The last quarter, over which a level is taken."""
         return self.from_share(0.75)
 
-    def is_reimported(self, compartments: tuple[int, ...]) -> bool:
-        """Whether at least one case is imported in the second half, so that an end of the infection is not final."""
-        imported = self.transmission.imported(compartments)[self.from_share(0.5)]
-        return bool(imported[LAST_DAY] - imported[0] >= 1)
+    def is_reimported(self, compartments: tuple[int, ...], start: int) -> bool:
+        """Whether a case or more is imported from this output time on, so that an end of the infection is not final."""
+        imported = self.transmission.imported(compartments)
+        return bool(imported[LAST_DAY] - imported[start] >= 1)
 
     @cached_property
     def endemic(self) -> bool:
@@ -148,23 +148,38 @@ class Shape:
         is_flat = bool(is_steady and late.mean() >= MATTERS * values.max())
         waves = find_waves(values, self.times) if self.peak_seen else []
         cycles = None
-        if len(waves) >= MANY_WAVES:
+        gaps = np.diff([self.times[wave.top] for wave in waves])
+        # Waves that measures make on dates of their own are no cycle, and a run keeps in step with them.
+        if len(waves) >= MANY_WAVES and (self.endemic or gaps.max() <= 1.6 * gaps.min()):
             end = len(values) if self.endemic else waves[-1].first + 1
-            spacing = float(np.median(np.diff([self.times[wave.top] for wave in waves])))
-            cycles = Cycles(slice(waves[0].last, end), spacing)
+            cycles = Cycles(slice(waves[0].last, end), float(np.median(gaps)))
             waves = self._apart_from_cycles(values, waves)
+        elif len(waves) >= MANY_WAVES:
+            waves = self._large_waves(values) or waves
         if self.endemic or is_flat:
             waves = [wave for wave in waves if wave.rose and wave.fell]
             if waves and waves[-1].last == len(values) - 1:
                 waves[-1] = waves[-1].ended_by(self.times)
         return Curve(name, compartments, values, waves, cycles, is_flat)
 
+    def _large_waves(self, values: np.ndarray) -> list[Wave]:
+        """Those that a ripple of many small ones rides on, if they are few."""
+        large = find_waves(values, self.times, DEEP)
+        return large if len(large) < MANY_WAVES and any(wave.rose and wave.fell for wave in large) else []
+
     def _apart_from_cycles(self, values: np.ndarray, waves: list[Wave]) -> list[Wave]:
-        """Among many waves, a few large ones that the rest ride on or, failing that, a first that is the highest."""
-        large = [wave for wave in find_waves(values, self.times, DEEP) if wave.rose and wave.fell]
-        if 0 < len(large) < MANY_WAVES and not self.endemic:
+        """Among many waves, those that the cycles do not speak for."""
+        large = [] if self.endemic else self._large_waves(values)
+        if large:
             return large
-        return waves[:1] if waves[0].height >= max(wave.height for wave in waves) else []
+        heights = [wave.height for wave in waves]
+        # Every other wave of a two-year cycle may be high, so to stand out is to be well above the third highest.
+        apart = [wave for wave in waves if wave.height >= 1.5 * sorted(heights)[-3]]
+        if waves[0].height == max(heights):
+            apart.append(waves[0])
+        if not self.endemic:  # the cycles end before it
+            apart.append(waves[-1])
+        return [wave for wave in waves if wave in apart]
 
 
 def _has_levelled_off(curve: np.ndarray) -> bool:

@@ -23,13 +23,10 @@ class Transmission:
         Groups of infected compartments that neither feed nor infect each other. Those that stay empty are left out.
     imports
         By output time and infected compartment: the infections so far that needed nobody to be infected.
-    seeded
-        A mask of the zones that have first cases or imports.
     """
 
     strains: tuple[tuple[int, ...], ...]
     imports: np.ndarray
-    seeded: np.ndarray
 
     def imported(self, compartments: tuple[int, ...]) -> np.ndarray:
         """So far, by output time."""
@@ -41,13 +38,11 @@ def find_transmission(scenario: Scenario, ode: Runs, times: np.ndarray) -> Trans
     system = build_system(scenario, stages=False)
     people = ode.people[ONLY_RUN]
     imports = np.zeros((len(times), len(model.compartments)))
-    seeded = scenario.initial[:, list(model.infected)].sum(axis=1) > 0
     if model.infections and not model.can_die_out:
-        by_zone = _add_imports(imports, system, people, times)
-        seeded |= by_zone > 0.01 * by_zone.max()
+        _add_imports(imports, system, people, times)
     present = [index for index in model.infected if people[..., index].any()]
     happens = ode.incidence[ONLY_RUN].any(axis=(0, 1))
-    return Transmission(_strains(model, system, present, happens, times), imports.cumsum(axis=0), seeded)
+    return Transmission(_strains(model, system, present, happens, times), imports.cumsum(axis=0))
 
 
 def _infection_rates(
@@ -60,13 +55,12 @@ def _infection_rates(
     return [np.nan_to_num(rate, posinf=0) for rate in rates]
 
 
-def _add_imports(imports: np.ndarray, system: System, people: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Fills in each output step's imports: its infections with the infected taken away. Returns them by zone."""
+def _add_imports(imports: np.ndarray, system: System, people: np.ndarray, times: np.ndarray) -> None:
+    """Fills in each output step's imports: its infections with the infected taken away."""
     model = system.model
     starts = np.array([epoch.start for epoch in system.epochs])
     cuts = np.union1d(times, starts)  # so that a pulse between two outputs is seen
     middles = (cuts[:-1] + cuts[1:]) / 2
-    by_zone = np.zeros(system.zones)
     for number, epoch in enumerate(system.epochs):
         pieces = np.flatnonzero(np.searchsorted(starts, middles, "right") - 1 == number)
         steps = np.searchsorted(times, middles[pieces])
@@ -79,8 +73,6 @@ def _add_imports(imports: np.ndarray, system: System, people: np.ndarray, times:
             possible = np.ones(own.shape[1:]) if transition.source == NOBODY else own[transition.source] > 0
             counts = np.maximum(rate, 0) * possible * np.diff(cuts)[pieces, None]
             np.add.at(imports[:, transition.target], steps, counts.sum(axis=1))
-            by_zone += counts.sum(axis=0)
-    return by_zone
 
 
 def _strains(

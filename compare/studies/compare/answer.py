@@ -42,6 +42,10 @@ def _verdict(findings: CompareFindings) -> str:
     tested = f"on average, {_runs_that_count(findings)} {_outcomes_by_verdict(main)}"
     if main.reference.left_out:
         tested += f"; {series(main.reference.left_out)} cannot be read from what was supplied"
+    if not main.reference.shape.peak_seen:
+        tested += "; no wave was judged, as the output times are too far apart"
+    if judgement.verdict == UNDECIDED and judgement.runs_needed is None:
+        return f"it is not known whether the {ode} holds {claim}: {tested}"
     if judgement.verdict == AGREES:
         return f"the {ode} can be trusted {claim}: {tested}"
     if judgement.verdict == DIFFERS:
@@ -85,13 +89,13 @@ def _outcomes_by_verdict(main: Ensemble) -> str:
     for verdict in order:
         if groups[verdict]:
             decides = verdict == main.judgement.verdict
-            clauses.append(forms[verdict].format(_listed(groups[verdict], _LISTED[verdict], decides)))
+            clauses.append(forms[verdict].format(_listed(main, groups[verdict], _LISTED[verdict], decides)))
     if len(clauses) > 1:
         clauses[-1] = f"and {clauses[-1]}"
     return ", ".join(clauses)
 
 
-def _listed(group: list[OutcomeVerdict], most: int, decides: bool) -> str:
+def _listed(main: Ensemble, group: list[OutcomeVerdict], most: int, decides: bool) -> str:
     """All the named outcomes, a few others, and the number of the rest. Only a group that `decides` has amounts."""
     named = [each for each in group if each.outcome.is_named]
     others = [each for each in group if not each.outcome.is_named]
@@ -102,14 +106,14 @@ def _listed(group: list[OutcomeVerdict], most: int, decides: bool) -> str:
         shown = [each for each in others if each.outcome.is_headline][:2]
     if len(others) == len(shown) + 1:  # as short to name as to count
         shown = others
-    phrases = [_with_amount(each) for each in named]
-    phrases += [_with_amount(each) if decides else each.outcome.label for each in shown]
+    phrases = [_with_amount(main, each) for each in named]
+    phrases += [_with_amount(main, each) if decides else each.outcome.label for each in shown]
     if len(others) > len(shown):
         phrases.append(f"{len(others) - len(shown)} other outcomes")
     return series(phrases)
 
 
-def _with_amount(found: OutcomeVerdict) -> str:
+def _with_amount(main: Ensemble, found: OutcomeVerdict) -> str:
     outcome = found.outcome
     if math.isnan(found.mean) or math.isnan(found.ode):
         return f"{outcome.label} (too few runs have it)"
@@ -119,7 +123,10 @@ def _with_amount(found: OutcomeVerdict) -> str:
         return f"{outcome.label} (rare)"
     if outcome.only_if_seen:
         label = outcome.label.removeprefix("extra ")
-        return f"{label} that the ODE lacks ({figure(found.mean)} people high)"
+        rises = main.tally.sample(outcome)
+        seen = rises[rises > 0]
+        how_often = share(len(seen) / len(rises))
+        return f"{label} that the ODE lacks ({figure(seen.mean())} people high, in {how_often} of runs)"
     if outcome.is_in_people(found.ode):
         mean, ode = (round(value * outcome.unit.people, 2) for value in (found.mean, found.ode))
         return f"{outcome.label} ({figure(mean)}{outcome.word_after_amount(found.ode)} against {figure(ode)})"
@@ -190,14 +197,14 @@ def _known_differences(findings: CompareFindings) -> list[str]:
     """Between the judged ODE and the scenario's own. They are stated whatever the runs say."""
     reference = findings.main.reference
     clauses = []
-    in_totals = max(
-        reference.departures, key=lambda each: (each.size > findings.main.tolerance, not each.name), default=None
-    )
+    tolerance = findings.main.tolerance
+    gaps = reference.departures
+    # That of the prevalence is the one to tell, unless it is within the tolerance and another is larger.
+    in_totals = next((gap for gap in gaps if gap.size > tolerance), max(gaps, key=lambda gap: gap.size, default=None))
     if in_totals is not None:
         clauses.append(_departure(findings, in_totals))
     in_zone = reference.departure_in_a_zone
-    totals_depart = in_totals is not None and in_totals.size > findings.main.tolerance
-    if in_zone is not None and in_zone.size > findings.main.tolerance and not totals_depart:
+    if in_zone is not None and in_zone.size > tolerance and all(gap.size <= tolerance for gap in gaps):
         clauses.append(_departure(findings, in_zone))
     if findings.equations and len(findings.equations.differences):
         finding = findings.equations.finding.rstrip(".").replace(". They", ", and they")

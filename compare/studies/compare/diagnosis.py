@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from compare.judging.causes import Cause, cause_of
+from compare.judging.causes import FEW_PEOPLE, Cause, cause_of
 from compare.judging.copies import needs_individuals
 from compare.judging.verdict import OutcomeVerdict
 from compare.outcomes.course import ONLY_RUN, TOTAL
+from compare.outcomes.outcome import RUNS
 from compare.stats.equivalence import DIFFERS
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.findings import CompareFindings
@@ -38,6 +39,10 @@ def parts_of_error(ensemble: Ensemble) -> PartsOfError:
     of_runs = [0.0]
     for each in failures(ensemble):
         limit = limits[measure.outcomes.index(each.outcome)]
+        if each.outcome.unit == RUNS:  # any fraction of a case lasts, so the counts on that day are compared
+            shape = ensemble.reference.shape
+            cell = (shape.times.searchsorted(each.outcome.day), list(each.outcome.compartments))
+            limit = float(shape.limit_totals[cell].sum() >= shape.totals[cell].sum() / 2)
         allowed = each.scale * each.tolerance
         if allowed > 0 and not math.isnan(limit):  # the mean field may lack a wave, and so its day
             of_ode.append(abs(limit - each.ode) / allowed)
@@ -57,7 +62,10 @@ def diagnose(findings: CompareFindings) -> Cause | None:
         return Cause(BEHAVIOUR)
     if needs_individuals(findings.scenario):
         return Cause(OPTIONS)
-    return cause_of(failures(main)[0], main.reference, main.tally, main.fates, main.tolerance)
+    causes = [cause_of(each, main.reference, main.tally, main.fates, main.tolerance) for each in failures(main)]
+    # An outcome of all strains together may owe its error to one of them, which that one's own outcomes show.
+    of_strains = [cause for cause in causes if cause.of and cause.kind != FEW_PEOPLE]
+    return of_strains[0] if of_strains and causes[0].is_by_default else causes[0]
 
 
 def failing_assumption(findings: CompareFindings) -> str | None:

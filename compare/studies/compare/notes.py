@@ -47,6 +47,10 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
         notes.append(
             f"A transition's daily count is its mean over an output step of {reference.scenario.every:g} days."
         )
+    judged = [each.outcome for each in first.judgement.outcomes]
+    undefined = [each.name for each in reference.measure.outcomes if each.is_named and each not in judged]
+    if undefined:
+        notes.append(f"The ODE has no value for {listing(undefined)}, so that is left out.")
     widened = [each.outcome.label for each in first.judgement.outcomes if each.tolerance > first.tolerance]
     if widened:
         notes.append(

@@ -42,6 +42,7 @@ def run(scenario: Scenario, settings: CompareSettings, runner: Runner) -> Compar
     runner.tell("ODE and thresholds")
     subject = find_subject(scenario, settings, notes)
     reference = subject.reference
+    scenario = reference.scenario
     if subject.supplied_runs is not None and GILLESPIE not in engines:
         raise InputError("supplied runs are tested against Gillespie. Include gillespie in the engines.")
     sampler = Sampler(runner, settings, seed, Cost(scenario, reference.limit))

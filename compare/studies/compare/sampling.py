@@ -1,7 +1,7 @@
 """Runs an engine until there are enough runs, and judges them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from abm.engines import Engine
 from abm.running.ensemble import Runner, derived_seed
@@ -10,7 +10,7 @@ from compare.judging.budget import Cost
 from compare.judging.reference import Reference
 from compare.judging.tally import Tally
 from compare.judging.verdict import judge
-from compare.stats.equivalence import UNDECIDED
+from compare.stats.equivalence import AGREES, UNDECIDED
 from compare.stats.intervals import FEWEST_RUNS, LEVEL
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.settings import AUTO, CompareSettings
@@ -61,6 +61,8 @@ class Sampler:
             judgement = judge(tally, settings.tolerance, level, _expected_share(reference, tally))
             if judgement.verdict != UNDECIDED:
                 break
+        if reference.left_out and judgement.verdict == AGREES:  # to agree, it must cover what the user named
+            judgement = replace(judgement, verdict=UNDECIDED)
         return Ensemble(engine, reference, tally, judgement, settings.tolerance, len(looks), seed)
 
 

@@ -6,10 +6,11 @@ its width is 3.9 standard errors, so a check against one has a false-alarm rate 
 
 import re
 
+import numpy as np
 import pytest
 
 import epicross
-from tests.support import CASES, assert_share, make, text_of
+from tests.support import CASES, assert_share, case, make, text_of
 
 FAST = {"engines": ["gillespie"], "seed": 1, "workers": 1}
 
@@ -156,3 +157,27 @@ def test_named_outcomes_of_a_supplied_curve_are_derived_or_named_as_missing():
     study = epicross.cross_validate(town, against=curve[["S", "I"]], outcomes=named, runs=20, **FAST)
     assert row(study, "recovered").ode == pytest.approx(curve.R.iloc[-1])
     assert "left cannot be read from what was supplied" in study.answer
+    assert study.verdicts == {"gillespie": "undecided"}
+
+
+def test_a_supplied_curve_with_the_right_totals_in_the_wrong_zones():
+    towns = case("three-towns").with_values({"days": 60}).resize(300_000)
+    people = epicross.simulate(towns, "ode").people[0].assign_coords(zone=["Centre", "West", "East"])
+    study = epicross.cross_validate(towns, against=people.to_series().unstack().reset_index(), runs=10, **FAST)
+    assert (study.verdicts, study.failing_assumption) == ({"gillespie": "differs"}, "equations")
+
+
+def test_a_small_false_wave_in_a_supplied_curve_is_its_own_fault():
+    town = make(people=10**5, beta=0.5, gamma=0.2, initial={"I": 1000}, days=120)
+    curve = epicross.simulate(town, "ode").people[0, :, 0].to_pandas()[["I"]]
+    curve["I"] += 1000 * np.exp(-((curve.index - 95) ** 2) / 50)
+    assert epicross.cross_validate(town, against=curve, runs=40, **FAST).failing_assumption == "equations"
+
+
+def test_named_outcomes_do_not_condemn_a_right_ode():
+    """A share that ends below one person, a daily count at a fine output step, and the day of no peak."""
+    town = make(people=2 * 10**5, beta=0.5, gamma=0.2, initial={"I": 2000}, days=150, every=0.1)
+    named = {"left": "final(I / N)", "busiest": "peak(S -> I)", "never": "peak_day(0 * I)"}
+    study = epicross.cross_validate(town, outcomes=named, runs=30, **FAST)
+    assert study.verdicts == {"gillespie": "agrees"}
+    assert any("no value for 'never'" in note for note in study.notes)

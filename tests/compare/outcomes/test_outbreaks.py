@@ -1,5 +1,6 @@
 """The cut between runs that die out early and runs that take off."""
 
+import numpy as np
 import pytest
 
 import epicross
@@ -30,6 +31,14 @@ def test_the_cut_does_not_depend_on_the_output_times():
     assert cut(days=60, every=30).cases == pytest.approx(cut(days=60, every=0.5).cases, rel=0.2)
 
 
-def test_an_outbreak_that_fills_a_village_has_taken_off():
-    """With R0 = 2, the village's own outbreak infects 400 of its 500."""
-    assert build_reference(epicross.load(CASES / "verdicts/village.toml")).measure.cut.cases < 300
+@pytest.mark.parametrize("villagers", [100, 250, 500])
+def test_an_outbreak_that_fills_a_village_has_taken_off(villagers):
+    """With R0 = 2, the village's own outbreak infects about 80% of it."""
+    scenario = epicross.load(CASES / "verdicts/village.toml").with_values({"zones.population": [villagers, 50_000]})
+    sizes = np.array([[0.7 * villagers, 0, 0.7 * villagers], [15, 0, 15]])
+    assert build_reference(scenario).measure.cut.takes_off(sizes, np.array([60, 10])).tolist() == [True, False]
+
+
+def test_an_epidemic_that_is_under_way_cannot_die_out_early():
+    lockdown = [{"day": 0.4, "until": 13, "scale": {"beta": 0.2}}]
+    assert cut(people=10**5, r0=2.5, cases=1000, changes=lockdown, days=32, every=0.2).cases is None

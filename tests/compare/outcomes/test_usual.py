@@ -51,6 +51,15 @@ def test_many_waves_are_judged_by_level_amplitude_and_period():
     assert not [name for name in found if name.startswith("wave_")]
 
 
+def test_the_exit_wave_after_many_lockdowns_is_judged():
+    spans = [(8, 28), (36, 56), (64, 84), (92, 192)]
+    lockdowns = [{"day": day, "until": until, "scale": {"beta": 0.2}} for day, until in spans]
+    model = custom("SIR", "I", "S -> I: beta * S * (I + 0.6) / N", "I -> R: 0.2 * I")
+    found = values(make(model, 200_000, beta=0.5, initial={"I": 300}, changes=lockdowns, days=450))
+    assert found["peak_time"] > 192
+    assert {"wave_1_height", "wave_4_time"} <= set(found)
+
+
 def test_strains_are_told_from_stages():
     def strains(name):
         return build_reference(epicross.load(CASES / name).with_values({"days": 50})).shape.transmission.strains
@@ -76,7 +85,7 @@ def test_named_outcomes_have_their_closed_forms_and_come_first():
     found = values(scenario.with_values({f"outcomes.{name}": text for name, text in named.items()}))
     gone = 1000 * (1 - np.exp(-2))
     half_life = 10 * np.log(2)
-    expected = [1000, 1000 - gone, half_life, gone / 2, gone, 10 * gone, 4000 * (1 - np.exp(-0.025)), half_life]
+    expected = [1000, 1000 - gone, half_life, gone / 2, gone, 10 * gone, 1000 * (1 - np.exp(-0.1)), half_life]
     assert list(found)[: len(named)] == list(named)
     assert list(found.values())[: len(named)] == pytest.approx(expected, rel=1e-3)
 

@@ -133,12 +133,13 @@ def test_there_is_no_endemic_level_short_of_an_equilibrium(beta):
     assert "endemic_level" not in set(found.tables["outcomes"].outcome)
 
 
-def test_a_peak_between_outputs_and_a_test_on_few_runs_are_left_out():
+def test_a_peak_between_outputs_is_found_and_a_test_on_few_runs_is_left_out():
     scenario = make(people=500, beta=1.5, gamma=0.5, initial={"I": 25}, days=90, every=30)
     found = epicross.cross_validate(scenario, runs=6, seed=1, workers=1)
-    assert set(found.tables["outcomes"].outcome) == {"attack_rate", "final_R"}
+    # The peak of SIR is I + S - (1 + ln(R0 S / N)) N / R0.
+    assert found.summary["ode"]["peak"] == pytest.approx(500 - (1 + np.log(2.85)) * 500 / 3, rel=0.03)
     assert found.engines_consistent is None
-    assert any("Lower run.every" in note for note in found.notes)
+    assert any("would hide the peak" in note for note in found.notes)
 
 
 def test_mosquitoes_are_not_counted_as_people():
