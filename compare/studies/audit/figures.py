@@ -91,6 +91,8 @@ def ranking(study: AuditFindings, ax: Axes | None = None) -> Axes:
 
 def _heading(row: Assumption) -> str:
     if row.r0_change is None:
+        return f"{row.name}, R0 unknown: {row.described}"
+    if row.r0_change == 0:
         return f"{row.name}: {row.described}"
     return f"{row.name}, R0 {percent(row.r0_change)}: {row.described}"
 

@@ -42,7 +42,7 @@ class Assumption:
     fewer_cases
         The outbreak probability was measured from fewer first cases than the scenario has.
     r0_change
-        Relative, if the same rates give the relaxed model another R0.
+        Relative: the same rates can give the relaxed model another R0. None if that is not known.
     same_growth
         The row at the baseline's growth rate, or else `why_unmatched`.
     """
@@ -54,7 +54,7 @@ class Assumption:
     copy: int | None = None
     overstated: bool = False
     fewer_cases: bool = False
-    r0_change: float | None = None
+    r0_change: float | None = 0.0
     same_growth: SameGrowth | None = None
     why_unmatched: str | None = None
 
@@ -62,6 +62,8 @@ class Assumption:
     def condition(self) -> str:
         """What is kept as in the baseline, for the `effects`."""
         if self.r0_change is None:
+            return "at the same rates"
+        if self.r0_change == 0:
             return "at the same R0"
         return f"at the same rates (R0 {percent(self.r0_change)})"
 

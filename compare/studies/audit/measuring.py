@@ -125,7 +125,7 @@ class Auditor:
         self.runner.tell(f"{row.name}: growth rate")
         relaxed = relaxation.apply(base)
         r0_change = change_in_r0(base, relaxed)
-        if r0_change is not None and abs(r0_change) > _SAME_R0:
+        if r0_change is None or abs(r0_change) > _SAME_R0:
             row = replace(row, r0_change=r0_change)
         try:
             match = match_growth(base, relaxed)
@@ -201,10 +201,16 @@ class Auditor:
         return Assumption(name, relaxation.described, method, effects, copy, overstated, fewer_cases)
 
     def _lost_in(self, copy: Reference) -> list[Outcome]:
-        """The real epidemic's waves and levels that a copy's lacks. A row on that copy cannot agree for them."""
-        real = self.reference.measure.outcomes
-        wanted = [each for each in real if each.is_headline and not each.only_if_seen and each.unit != RUNS]
-        return [outcome for outcome in wanted if outcome not in copy.measure.outcomes]
+        """The real epidemic's waves, levels and strains that a copy's lacks. A row on it cannot agree for them."""
+        outcomes = copy.measure.outcomes
+        followed = {outcome.compartments for outcome in outcomes}
+        lost = []
+        for outcome in self.reference.measure.outcomes:
+            if outcome in outcomes or outcome.only_if_seen or outcome.unit == RUNS:
+                continue
+            if outcome.is_headline or outcome.compartments not in followed:
+                lost.append(outcome)
+        return lost
 
     def unlike_copies(self) -> Iterator[str]:
         """A note for each copy whose epidemic, with nothing relaxed, is not the size of the real one."""

@@ -65,7 +65,7 @@ def _ranking(findings: AuditFindings) -> Section:
 def _effects(findings: AuditFindings) -> Table:
     rows = []
     for row in findings.rows:
-        name = row.name if row.r0_change is None else f"{row.name}, {row.condition}"
+        name = row.name if row.r0_change == 0 else f"{row.name}, {row.condition}"
         for effect in row.shown:
             values = [effect.write(effect.baseline), effect.write(effect.relaxed)]
             both_ways = [*_judged(effect), *_judged(row.at_same_growth(effect))]

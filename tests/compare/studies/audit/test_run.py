@@ -144,3 +144,13 @@ def test_a_wave_that_is_cut_off_or_that_a_copy_lacks_is_not_claimed():
     assert rows["durations"].same_growth.row.effect_named("wave_2_time").difference.endswith("days or more")
     assert rows["time-step"].effect_named("wave_2_height").verdict == "undecided"
     assert any("say nothing of: wave 2's height" in note for note in found.notes)
+
+
+def test_a_row_whose_r0_is_unknown_claims_only_the_same_rates():
+    mobility = {"kind": "migration", "flows": [["A", "B", 30], ["B", "A", 30]]}
+    audit = {"durations": {"I": {"distribution": "fixed"}}}
+    towns = {"people": [150] * 2, "mobility": mobility, "initial": {"I": {"A": 10}}, "days": 20}
+    found = epicross.audit(make(beta=[1.0, 0.3], gamma=0.25, audit=audit, **towns), runs=5, seed=1, workers=1)
+    durations = next(row for row in found.assumptions if row.name == "durations")
+    assert durations.condition == "at the same rates"
+    assert "the infected migrate" in durations.why_unmatched
