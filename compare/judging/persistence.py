@@ -6,7 +6,7 @@ import numpy as np
 
 from compare.judging.tally import Tally
 from compare.outcomes.course import LAST_DAY, TOTAL, late
-from compare.outcomes.usual import ENDEMIC_LEVEL
+from compare.outcomes.of_curves import ENDEMIC_LEVEL
 from compare.stats.intervals import UNKNOWN, Interval, of_mean, of_share
 from compare.stats.lifetimes import mean_lifetime
 
@@ -55,6 +55,7 @@ def persistence(tally: Tally) -> Persistence:
     if not tally.measure.is_endemic:
         return found
     settled = _settling_day(tally.ode_curve, times)
+    level = next(each for each in tally.measure.outcomes if each.name.endswith(ENDEMIC_LEVEL) and not each.is_named)
     major_ends = ends[tally.major]
     lifetimes = major_ends[major_ends > settled] - settled
     return replace(
@@ -62,7 +63,7 @@ def persistence(tally: Tally) -> Persistence:
         settled=settled,
         extinction_time=mean_lifetime(lifetimes, times[LAST_DAY] - settled),
         fade_out=of_share(int((major_ends <= settled).sum()), len(major_ends)),
-        level=of_mean(tally.sample(ENDEMIC_LEVEL)),
+        level=of_mean(tally.sample(level)),
         variance=_variance_of_survivors(tally),
     )
 

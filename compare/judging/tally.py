@@ -67,7 +67,7 @@ class Tally:
 
     def add(self, record: Record) -> None:
         size = record.size[:, TOTAL]
-        major = self.measure.cut.takes_off(record.size, record.extinction)
+        major = self.measure.cut.is_major(record.size, record.extinction)
         for split, moments in self._by_place.items():
             counted = self._counted(major, record.extinction, split)
             moments.add(np.where(counted[:, :, None], record.outcomes, np.nan))

@@ -12,6 +12,7 @@ from compare.outcomes.outcome import COUNT, DAY, DAYS, PEOPLE, Outcome
 from compare.outcomes.shape import Curve, Shape
 from compare.outcomes.waves import MATTERS, Wave
 
+ENDEMIC_LEVEL = "endemic_level"
 _TIMED = 50  # people; a lower wave of one compartment is so ragged in a run that its highest day says little
 
 Source = Callable[[Course], np.ndarray]  # gives a curve by run, time and place
@@ -42,6 +43,10 @@ def level(source: Source, window: slice, course: Course) -> np.ndarray:
 
 def _day(source: Source, wave: Wave, course: Course) -> np.ndarray:
     return waves.day_of_wave(source(course), course.times, wave)
+
+
+def _day_of_reaching(source: Source, count: float, course: Course) -> np.ndarray:
+    return waves.day_of_reaching(source(course)[:, :, TOTAL], course.times, count)[:, None]
 
 
 def _extra_wave(source: Source, expected: int, ode_top: float, course: Course) -> np.ndarray:
@@ -97,10 +102,31 @@ def single_waves(shape: Shape) -> list[Outcome]:
             day = float(shape.times[wave.top])
             height = Outcome(names[0], partial(highest, source, wave.window), labels[0], day=day)
             outcomes.append(_of(curve, shape, height))
-            has_a_day = wave.rose and wave.top < len(shape.times) - 1
-            if has_a_day and (wave.height >= _TIMED or not curve.name):
+            # The day of a top that the run ends on is anywhere in the noise, so the wave must have fallen.
+            if wave.rose and wave.fell and (wave.height >= _TIMED or not curve.name):
                 timing = Outcome(names[1], partial(_day, source, wave), labels[1], DAY, wave.length, day=day)
                 outcomes.append(_of(curve, shape, timing))
+    return outcomes
+
+
+def rises(shape: Shape) -> list[Outcome]:
+    """The day on which a curve that climbs to a level, with no wave, is halfway there.
+
+    It is judged against twice the time from a tenth of the way to nine tenths, as the length of a wave would be.
+    """
+    outcomes = []
+    for curve in shape.curves:
+        start = curve.values[0]
+        end = curve.values[shape.late].mean()
+        settles = (shape.endemic or curve.is_flat) and not curve.waves and not curve.cycles
+        if not settles or end < max(2 * start, _TIMED):
+            continue
+        counts = start + np.array([0.1, 0.5, 0.9]) * (end - start)
+        early, half, late = (waves.day_of_reaching(curve.values[None], shape.times, count).item() for count in counts)
+        value = partial(_day_of_reaching, _source(curve), float(counts[1]))
+        outcomes.append(
+            _of(curve, shape, Outcome("rise_time", value, unit=DAY, fixed_scale=2 * (late - early), day=half))
+        )
     return outcomes
 
 
@@ -151,7 +177,7 @@ def endemic_levels(shape: Shape) -> list[Outcome]:
     outcomes = []
     for curve in shape.curves:
         value = partial(level, _source(curve), curve.cycles.window if curve.cycles else shape.late)
-        outcomes.append(_of(curve, shape, Outcome("endemic_level", value, among_survivors=_among_survivors(shape))))
+        outcomes.append(_of(curve, shape, Outcome(ENDEMIC_LEVEL, value, among_survivors=_among_survivors(shape))))
     return outcomes
 
 

@@ -34,15 +34,11 @@ class Cut:
             return np.zeros(len(size), dtype=bool)
         return np.count_nonzero(size[:, ZONES] >= self.in_zone, axis=1) > 0
 
-    def takes_off(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
+    def is_major(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
         """By run, from its size by place. One that is still infected has not died out, however small it is."""
         if self.cases is None:
             return np.ones(len(size), dtype=bool)
         return (size[:, TOTAL] > self.cases) | self.fills_a_zone(size) | np.isinf(extinction)
-
-    def is_major(self, size: np.ndarray, extinction: np.ndarray) -> np.ndarray:
-        """The same, from the total size alone."""
-        return Cut(self.cases).takes_off(size[:, None], extinction)
 
 
 NO_CUT = Cut()

@@ -41,6 +41,11 @@ def share_of(residents: float) -> Unit:
     return Unit("of residents", least=1 / residents, people=residents)
 
 
+def _signed(value: float) -> str:
+    """To one decimal. What rounds to nothing has no sign."""
+    return f"{value:+,.1f}" if round(value, 1) else "0.0"
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One number of a run, which is set beside the same number of the ODE. Two with one name are the same.
@@ -125,10 +130,10 @@ class Outcome:
         if np.isnan(difference):
             return "n/a"
         if self.unit.word in (DAY.word, DAYS.word):
-            return f"{difference:+,.1f}"
+            return _signed(difference)
         if self.is_in_people(ode):
             count = difference * self.unit.people
-            return f"{count:+,.0f}" if abs(count) >= 100 else f"{count:+.1f}"
+            return f"{count:+,.0f}" if abs(count) >= 100 else _signed(count)
         with np.errstate(all="ignore"):
             return percent(float(difference / self.scale(ode)) if difference else 0.0)
 

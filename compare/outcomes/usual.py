@@ -11,14 +11,11 @@ from compare.outcomes.course import LAST_DAY, Course, with_total
 from compare.outcomes.outcome import COUNT, PEOPLE, Outcome, share_of
 from compare.outcomes.shape import Shape
 
+ATTACK_RATE = "attack_rate"
+
 
 def _attack_rate(course: Course) -> np.ndarray:
     return course.infections[:, LAST_DAY] / np.where(course.residents > 0, course.residents, np.nan)
-
-
-# These two stand for the outcomes of their names, wherever a study looks for one among others.
-ATTACK_RATE = Outcome("attack_rate", _attack_rate, counts_cases=True)
-ENDEMIC_LEVEL = Outcome("endemic_level", partial(of_curves.level, of_curves.prevalence, slice(None)))
 
 
 def attack_rate(shape: Shape) -> list[Outcome]:
@@ -26,7 +23,8 @@ def attack_rate(shape: Shape) -> list[Outcome]:
     residents = shape.scenario.initial[:, list(model.people)].sum()
     if not model.infected or shape.endemic or not shape.counts_cases or not residents:
         return []
-    return [replace(ATTACK_RATE, unit=share_of(float(residents)), compartments=model.infected_people)]
+    unit = share_of(float(residents))
+    return [Outcome(ATTACK_RATE, _attack_rate, unit=unit, compartments=model.infected_people, counts_cases=True)]
 
 
 def _final_count(compartment: int, by_zone: bool, course: Course) -> np.ndarray:
@@ -57,6 +55,7 @@ def final_counts(shape: Shape) -> list[Outcome]:
 OUTCOMES: list[Callable[[Shape], list[Outcome]]] = [
     named.named_outcomes,
     of_curves.single_waves,
+    of_curves.rises,
     of_curves.means,
     attack_rate,
     of_curves.endemic_levels,

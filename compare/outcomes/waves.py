@@ -113,6 +113,16 @@ def day_of_wave(curves: np.ndarray, times: np.ndarray, wave: Wave) -> np.ndarray
     return days
 
 
+def day_of_reaching(curves: np.ndarray, times: np.ndarray, count: float) -> np.ndarray:
+    """By run: when a curve that starts below the count first gets there, on straight lines, or NaN if it never does."""
+    days = np.full(len(curves), np.nan)
+    for run, curve in enumerate(curves):
+        there = int((curve >= count).argmax())
+        if there:
+            days[run] = np.interp(count, curve[there - 1 : there + 1], times[there - 1 : there + 1])
+    return days
+
+
 def largest_extra_wave(curve: np.ndarray, expected: int, ode_top: float) -> float:
     """The rise of the largest wave of one run beyond its `expected` largest, or 0. When they come does not matter.
 

@@ -16,8 +16,9 @@ from compare.judging.tally import Tally
 from compare.judging.verdict import judge
 from compare.outcomes.course import ONLY_RUN, TOTAL
 from compare.outcomes.measure import Record
+from compare.outcomes.of_curves import ENDEMIC_LEVEL
 from compare.outcomes.outcome import RUNS, Outcome
-from compare.outcomes.usual import ATTACK_RATE, ENDEMIC_LEVEL
+from compare.outcomes.usual import ATTACK_RATE
 from compare.stats import equivalence, intervals
 from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import Interval, exactly
@@ -109,7 +110,7 @@ class Auditor:
         if not needs_individuals(relaxed):
             return self._both_ways(self.base, relaxation, partial(self._by_ode, name))
         cost = Cost(relaxed, solve(markovian(relaxed)))
-        agents_a_person = relaxed.population / max(self.base.population, 1)  # mosquitoes are agents too
+        agents_a_person = max(relaxed.population, 1) / max(self.base.population, 1)  # mosquitoes are agents too
         affordable = round(cost.size(MESA, _AGENT_SECONDS / _AGENT_RUNS, least=2000) / agents_a_person)
         size = self.settings.mesa_population or min(affordable, self.base.population)
         runs = self.settings.runs or cost.runs(MESA, _AGENT_SECONDS, 24, 200, size * agents_a_person)
@@ -223,7 +224,7 @@ class Auditor:
                     f"say nothing of: {series(lost)}. --mesa-population enlarges it."
                 )
         for outcome, value in zip(real.measure.outcomes, real.record.outcomes[ONLY_RUN, :, TOTAL], strict=True):
-            if outcome not in (ATTACK_RATE, ENDEMIC_LEVEL):
+            if outcome.is_named or outcome.name not in (ATTACK_RATE, ENDEMIC_LEVEL):
                 continue
             for size, baseline in self._baselines.items():
                 if size >= self.base.population or outcome not in baseline.tally.measure.outcomes:

@@ -92,7 +92,7 @@ class Gauge:
         record = measure(runs)
         counted = np.ones(len(runs), dtype=bool)
         if measure.cut.separable:
-            counted &= measure.cut.is_major(record.size[:, TOTAL], record.extinction)
+            counted &= measure.cut.is_major(record.size, record.extinction)
         named = record.outcomes[:, [outcome.is_named for outcome in measure.outcomes], TOTAL]
         named[~counted] = np.nan
         if measure.is_endemic:

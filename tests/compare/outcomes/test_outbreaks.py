@@ -36,7 +36,7 @@ def test_an_outbreak_that_fills_a_village_has_taken_off(villagers):
     """With R0 = 2, the village's own outbreak infects about 80% of it."""
     scenario = epicross.load(CASES / "verdicts/village.toml").with_values({"zones.population": [villagers, 50_000]})
     sizes = np.array([[0.7 * villagers, 0, 0.7 * villagers], [15, 0, 15]])
-    assert build_reference(scenario).measure.cut.takes_off(sizes, np.array([60, 10])).tolist() == [True, False]
+    assert build_reference(scenario).measure.cut.is_major(sizes, np.array([60, 10])).tolist() == [True, False]
 
 
 def test_an_epidemic_that_is_under_way_cannot_die_out_early():

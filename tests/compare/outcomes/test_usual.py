@@ -29,6 +29,12 @@ def test_every_infected_compartment_and_every_sink_is_judged():
     assert "final_S" not in found
 
 
+def test_a_climb_to_a_level_is_timed():
+    """The logistic curve from 1 in 50 of its level, at the rate 0.25, is halfway from there after 4 ln 51 days."""
+    found = values(make("sis", 20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=200))
+    assert found["rise_time"] == pytest.approx(4 * np.log(51), abs=0.01)
+
+
 def test_a_trickle_of_imports_after_a_wave_is_no_endemic_level():
     model = custom("SIR", "I", "S -> I: 0.5 * S * I / N", "I -> R: 0.25 * I", "-> I: 2")
     found = values(make(model, 10**5, initial={"I": 20}, days=500, every=2))

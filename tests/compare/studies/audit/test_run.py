@@ -10,7 +10,7 @@ import pytest
 
 import epicross
 from compare.studies.audit.mosquitoes import with_mosquitoes
-from tests.support import EXPECTED, case, make, run, text_of, total
+from tests.support import EXPECTED, case, custom, make, run, text_of, total
 
 
 def test_explicit_mosquitoes_approach_sirs_vector():
@@ -154,3 +154,9 @@ def test_a_row_whose_r0_is_unknown_claims_only_the_same_rates():
     durations = next(row for row in found.assumptions if row.name == "durations")
     assert durations.condition == "at the same rates"
     assert "the infected migrate" in durations.why_unmatched
+
+
+def test_a_scenario_that_starts_with_nobody_is_refused_with_the_reason():
+    arrivals = make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=50, d=0.1)
+    with pytest.raises(epicross.InputError, match="starts with nobody"):
+        epicross.audit(arrivals, runs=5, mesa_population=100, seed=1, workers=1)
