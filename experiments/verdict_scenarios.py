@@ -16,6 +16,7 @@ import epicross
 
 SEED = 11
 ZONES = ["A", "B", "C", "D"]
+MOST_MOVES = 60_000  # journeys in a run, which would otherwise take most of the experiment's time
 
 SIRS = {
     "compartments": ["S", "I", "R"],
@@ -244,8 +245,11 @@ def geography(rng: Generator, epidemic: Epidemic) -> dict[str, Any]:
     population = np.round(epidemic.people * weights / weights.sum()).astype(int)
     # Flows are the same both ways, so that migration leaves the zones their sizes.
     travellers = spread(rng, 0.002, 0.2) * np.minimum.outer(population, population) / (zone_count - 1)
+    np.fill_diagonal(travellers, 0)
+    moves = travellers.sum() * epidemic.days
+    if moves > MOST_MOVES:
+        travellers *= MOST_MOVES / moves
     flows = np.ceil(travellers).astype(int)
-    np.fill_diagonal(flows, 0)
     return {
         "zones": {"names": ZONES[:zone_count], "population": population.tolist()},
         "mobility": {"kind": str(rng.choice(epidemic.travel)), "flows": flows.tolist()},
