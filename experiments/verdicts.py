@@ -29,6 +29,8 @@ SUPPLIED_SCENARIOS = 36
 SUPPLIED_RUNS = 200  # fewer than the default, which can only make a fault harder to catch
 FORMS = ("function", "curve")
 NO_FAULT = "none"
+NAMES_A_FAULT = "departs from|equations differ"  # in an answer
+SMALL_SHIFT = 0.2  # of the peak
 NEAR = (0.7, 1.4)  # the largest true error, as a multiple of its limit, in a scenario that is near the tolerance
 
 Result = TypeVar("Result")
@@ -174,8 +176,13 @@ def show_faults(out: Path, numbers: Sequence[int], processes: int) -> None:
     print(f"Supplied ODEs, at {SUPPLIED_RUNS} runs:")
     print(pd.crosstab([table.fault, table.form], table.verdict))
     faulty = table[table.fault != NO_FAULT]
-    print(f"Caught {(faulty.verdict == 'differs').sum()} of {len(faulty)} faults.")
-    print(f"Of all these, {(faulty['shift'] < 0.2).sum()} move the curve by less than a fifth of its peak.")
+    is_caught = faulty.verdict == "differs"
+    is_only_named = ~is_caught & faulty.answer.str.contains(NAMES_A_FAULT)
+    is_small = faulty["shift"] < SMALL_SHIFT
+    print(f"Of {len(faulty)} faults, {is_caught.sum()} were caught and {is_only_named.sum()} only named in the answer.")
+    print(
+        f"Of {is_small.sum()} that move the curve by under {SMALL_SHIFT:.0%}, {is_caught[is_small].sum()} were caught."
+    )
 
 
 def parse() -> argparse.Namespace:
