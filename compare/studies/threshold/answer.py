@@ -133,8 +133,8 @@ def _local_and_spread(findings: ThresholdFindings) -> str:
     zone = findings.scenario.zones.label(findings.start.zone)
     return (
         f"At {findings.start.symbol} = {figure(reach.r0)}, one case in {zone} starts a local outbreak in "
-        f"{_of_runs(reach.local, reach)} of runs, and one that spreads to most of the rest in "
-        f"{_of_runs(reach.major, reach)}, while the ODE always spreads."
+        f"{_of_runs(reach.local, reach)} of runs, and one that spreads to most of the rest within "
+        f"{figure(findings.days)} days in {_of_runs(reach.major, reach)}, while the ODE always spreads."
     )
 
 

@@ -84,6 +84,8 @@ class ThresholdFindings:
     ----------
     swept
         What was multiplied.
+    days
+        The longest that a run lasts.
     own_r0
         The scenario's own value of the reproduction number that governs the `start`.
     immune
@@ -97,6 +99,7 @@ class ThresholdFindings:
     notes: Sequence[str]
     swept: str
     start: Start
+    days: float
     own_r0: float
     immune: float
     by_size: Sequence[AtOneSize]

@@ -99,6 +99,7 @@ def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Thre
         notes=notes + _notes(scenario, active, sweep, analysis) + analysis.notes,
         swept=sweep.name,
         start=sweep.start,
+        days=sweep.scenario.days,
         own_r0=sweep.start.reproduction_number(analysis) or 0.0,
         immune=_immune_share(sweep.start.applied_to(active, _VAST)),
         by_size=[sweeper.at_size(size) for size in effort.sizes],
@@ -116,9 +117,8 @@ def _plan(scenario: Scenario, analysis: Analysis, parameter: str | None, notes: 
     # A rate of vaccination changes nothing at the start, but does change where the population settles.
     if analysis.r0 and not factors.changes_with(markovian(scenario), parameter, start):
         start = replace(start, settled=True)
-    return _Sweep(
-        scenario, start, parameter, factors.factors_across_one(markovian(scenario), parameter, start, notes), []
-    )
+    across_one = factors.factors_across_one(markovian(scenario), parameter, start, notes)
+    return _Sweep(scenario, start, parameter, across_one, further=[])
 
 
 def _long_enough(sweep: _Sweep, theory: _Theory) -> Scenario:

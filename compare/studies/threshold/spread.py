@@ -87,4 +87,4 @@ def beginning(reaches: Sequence[Reach]) -> Interval[float]:
     share_at_low = next((reach.onward.value for reach in above if reach.r0 == low), 0.0)
     rising = np.maximum.accumulate([share_at_low, *(reach.onward.value for reach in between)])
     value = np.interp(BEGUN, rising, [low, *(reach.r0 for reach in between)])
-    return Interval(float(value), low, high)
+    return Interval(round(float(value), 3), low, high)
