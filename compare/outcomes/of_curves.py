@@ -104,7 +104,8 @@ def single_waves(shape: Shape) -> list[Outcome]:
             outcomes.append(_of(curve, shape, height))
             # The day of a top that the run ends on is anywhere in the noise, so the wave must have fallen.
             if wave.rose and wave.fell and (wave.height >= _TIMED or not curve.name):
-                timing = Outcome(names[1], partial(_day, source, wave), labels[1], DAY, wave.length, day=day)
+                unit = replace(DAY, least=waves.drift_of_top(curve.values, shape.times, wave))
+                timing = Outcome(names[1], partial(_day, source, wave), labels[1], unit, wave.length, day=day)
                 outcomes.append(_of(curve, shape, timing))
     return outcomes
 

@@ -93,7 +93,7 @@ class Outcome:
 
     @property
     def is_day(self) -> bool:
-        return self.unit == DAY
+        return self.unit.word == DAY.word
 
     @property
     def is_share(self) -> bool:

@@ -113,6 +113,16 @@ def day_of_wave(curves: np.ndarray, times: np.ndarray, wave: Wave) -> np.ndarray
     return days
 
 
+def drift_of_top(curve: np.ndarray, times: np.ndarray, wave: Wave) -> float:
+    """The days by which counting noise alone can move the highest day of a wave, on average.
+
+    A run is highest anywhere that the curve is within two standard deviations of its top. That evens out unless the
+    top is lopsided, as when a lockdown holds the count nearly level.
+    """
+    near_top = times[wave.window][curve[wave.window] >= wave.height - 2 * np.sqrt(wave.height)]
+    return float(abs((near_top.min() + near_top.max()) / 2 - times[wave.top]))
+
+
 def day_of_reaching(curves: np.ndarray, times: np.ndarray, count: float) -> np.ndarray:
     """By run: when a curve that starts below the count first gets there, on straight lines, or NaN if it never does."""
     days = np.full(len(curves), np.nan)

@@ -54,7 +54,7 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
     widened = [each.outcome.label for each in first.judgement.outcomes if each.tolerance > first.tolerance]
     if widened:
         notes.append(
-            f"Less than one person, or one day above a level, counts as no difference: see {listing(widened)}."
+            f"The tolerance is wider for {listing(widened)}: one person, or a shift along a flat top, is no difference."
         )
     if isinstance(reference.variances, str):
         notes.append(f"The linear noise approximation is left out: {reference.variances}.")

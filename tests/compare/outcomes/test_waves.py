@@ -43,6 +43,14 @@ def test_a_run_without_the_wave_has_no_day_for_it():
     assert np.isnan(waves.day_of_wave(as_run(bell(60, 1000)), DAYS, second).item())
 
 
+def test_noise_can_move_the_day_of_a_lopsided_top_only():
+    """The plateau falls from 2,500 by 10 a day, so it is within 2 sqrt(2,500) of its top for ten days."""
+    plateau = np.interp(DAYS, [0, 10, 40, 60], [100, 2500, 2200, 0])
+    even = bell(100, 2500)
+    assert waves.drift_of_top(plateau, DAYS, waves.find_waves(plateau, DAYS)[0]) == 5
+    assert waves.drift_of_top(even, DAYS, waves.find_waves(even, DAYS)[0]) == 0
+
+
 def test_an_extra_wave_is_found_wherever_the_expected_one_is():
     assert waves.largest_extra_wave(bell(300, 1000) + bell(100, 400), 1, 1000) == pytest.approx(400)
     assert waves.largest_extra_wave(bell(300, 1000), 1, 1000) == 0
