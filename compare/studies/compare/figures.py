@@ -125,6 +125,8 @@ def zone_errors(
         limit = max(limit, float(np.quantile(sizes, 0.95)))  # a few wild zones must not bleach the rest
     worst = np.argsort(-np.nan_to_num(np.abs(errors)))[:1].tolist()
     label = literal(f"error in {chosen.label}", 60)
+    if chosen.is_day:
+        label += ", over the wave's length"
     with drawing(ax, (7.0, 4.6)) as ax:
         draw_graph(ax, comparison.scenario, np.clip(errors, -1e9, 1e9), label, (-limit, limit), percents("+"), worst)
     return ax

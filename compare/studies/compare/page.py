@@ -54,7 +54,7 @@ def _cells(found: OutcomeVerdict) -> list[str]:
         if low < high:
             error += f" ({outcome.write_amount(low, found.ode)} to {outcome.write_amount(high, found.ode)})"
     if outcome.is_day:
-        error += f", of {figure(found.scale)}"
+        error += f", on a scale of {figure(found.scale)}"
     return [outcome.write(found.ode), outcome.write(found.mean), error, found.verdict]
 
 
