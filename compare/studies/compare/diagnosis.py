@@ -34,7 +34,8 @@ def failures(ensemble: Ensemble) -> list[OutcomeVerdict]:
 
 def parts_of_error(ensemble: Ensemble) -> PartsOfError:
     measure = ensemble.reference.measure
-    limits = measure(ensemble.reference.limit).outcomes[ONLY_RUN, :, TOTAL]
+    record = ensemble.reference.record_of_limit or ensemble.reference.record
+    limits = record.outcomes[ONLY_RUN, :, TOTAL]
     of_ode = [0.0]
     of_runs = [0.0]
     for each in failures(ensemble):
