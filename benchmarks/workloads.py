@@ -1,10 +1,14 @@
-"""The models that are timed: as scenarios for epicross, and as reactions for its peers."""
+"""The models that are timed: as scenarios for epicross, and as reactions for its peers.
+
+Release 0.1.0 is timed on these too, so they use only what it offers.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 
 import epicross
 
@@ -27,6 +31,17 @@ _SMALL_GAMMA = 0.077
 _SMALL_PEOPLE = 1010
 _SMALL_CASES = 10
 _SMALL_DAYS = 150
+
+# Outbreaks so tiny that a run has fewer events than days, and its result costs more than its events.
+TINY_RUNS = 100_000
+_TINY_PEOPLE = 100
+_TINY_DAYS = 180
+
+# The larger models run in zones that nobody leaves.
+_UNLINKED_ZONES = {"names": [str(zone) for zone in range(10)], "population": 32_000}
+_UNLINKED_CASES = 100  # in each zone
+
+GAMMA_SHAPE = 20
 
 
 class Reaction(NamedTuple):
@@ -115,14 +130,102 @@ def five_zones(people: int, days: int) -> epicross.Scenario:
     )
 
 
-def new_york_state(data: Path) -> epicross.Scenario:
+def tiny_outbreak() -> epicross.Scenario:
+    """SIR with 99 susceptible people and one case. It is run `TINY_RUNS` times."""
+    return epicross.Scenario(
+        "sir",
+        parameters={"beta": _SMALL_BETA, "gamma": _SMALL_GAMMA},
+        zones={"population": _TINY_PEOPLE},
+        initial={"I": 1},
+        run={"days": _TINY_DAYS},
+    )
+
+
+def new_york_state(data: Path, kind: str = "commuting") -> epicross.Scenario:
     """The real commuters of its counties, from 100 first cases in Manhattan."""
-    folder = data / "new-york-counties"
+    return _on_real_flows(data / "new-york-counties", kind, first_zone="36061")
+
+
+def us_counties(data: Path, kind: str = "commuting") -> epicross.Scenario:
+    """The real commuters of all counties, from 100 first cases in Los Angeles."""
+    return _on_real_flows(data / "us-counties", kind, first_zone="06037")
+
+
+def _on_real_flows(folder: Path, kind: str, first_zone: str) -> epicross.Scenario:
     return epicross.Scenario(
         "sir",
         parameters={"beta": SIR_BETA, "gamma": SIR_GAMMA},
         zones={"file": folder / "zones.csv"},
-        mobility={"kind": "commuting", "flows": folder / "flows.csv"},
-        initial={"I": {"36061": 100}},
+        mobility={"kind": kind, "flows": folder / "flows.csv"},
+        initial={"I": {first_zone: 100}},
         run={"days": 200},
     )
+
+
+def twelve_compartments() -> epicross.Scenario:
+    """A model of the size that papers publish, with 20 transitions: hospital care, isolation, a vaccine and waning.
+
+    After the exposed (E) come the presymptomatic (P), and the asymptomatic (A), mild (M) and severe (C) cases. Q is
+    isolation, H the ward, U intensive care, D the dead and V the vaccinated.
+    """
+    model = {
+        "compartments": ["S", "V", "E", "P", "A", "M", "C", "Q", "H", "U", "R", "D"],
+        "infected": ["E", "P", "A", "M", "C", "Q", "H", "U"],
+        "define": {"force": "beta * (P + 0.5 * A + M + C + 0.1 * H) / (N - D)"},
+        "transitions": [
+            "S -> E: force * S",
+            "S -> V: vaccination * S",
+            "V -> E: (1 - efficacy) * force * V",
+            "V -> S: waning * V",
+            "E -> P: 0.7 * sigma * E",
+            "E -> A: 0.3 * sigma * E",
+            "P -> M: 0.9 * onset * P",
+            "P -> C: 0.1 * onset * P",
+            "A -> R: gamma * A",
+            "M -> R: gamma * M",
+            "M -> Q: testing * M",
+            "Q -> R: gamma * Q",
+            "C -> H: 0.95 * admission * C",
+            "C -> D: 0.05 * admission * C",
+            "H -> R: 0.75 * discharge * H",
+            "H -> U: 0.2 * discharge * H",
+            "H -> D: 0.05 * discharge * H",
+            "U -> H: 0.6 * discharge * U",
+            "U -> D: 0.4 * discharge * U",
+            "R -> S: waning * R",
+        ],
+    }
+    parameters = {
+        "beta": 0.5,
+        "vaccination": 0.002,
+        "efficacy": 0.7,
+        "waning": 0.005,
+        "sigma": 0.33,
+        "onset": 0.5,
+        "gamma": 0.2,
+        "testing": 0.1,
+        "admission": 0.25,
+        "discharge": 0.1,
+    }
+    return epicross.Scenario(
+        model, parameters=parameters, zones=_UNLINKED_ZONES, initial={"E": _UNLINKED_CASES}, run={"days": 200}
+    )
+
+
+def gamma_stays() -> epicross.Scenario:
+    """SIR whose infectious period is gamma distributed, and so a chain of `GAMMA_SHAPE` stages."""
+    return epicross.Scenario(
+        "sir",
+        parameters={"beta": SIR_BETA, "gamma": SIR_GAMMA},
+        zones=_UNLINKED_ZONES,
+        initial={"I": _UNLINKED_CASES},
+        durations={"I": {"distribution": "gamma", "shape": GAMMA_SHAPE}},
+        run={"days": 100},
+    )
+
+
+def gamma_stay_events(result: xr.Dataset) -> float:
+    """The events in runs of `gamma_stays`. Results show only the last stage of a stay, and every stay has ended."""
+    infections = float(result.incidence.sel(transition="S -> I").sum())
+    recoveries = float(result.incidence.sel(transition="I -> R").sum())
+    return infections + GAMMA_SHAPE * recoveries
