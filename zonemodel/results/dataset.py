@@ -9,6 +9,7 @@ import numpy as np
 from zonemodel.compiling.timeline import output_times
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, from_dict
+from zonemodel.scenario.written_form import as_json
 from zonemodel.version import __version__
 
 if TYPE_CHECKING:
@@ -77,6 +78,6 @@ def _attributes(scenario: Scenario, details: Mapping[str, object]) -> dict[str, 
     return {
         "format_version": RESULT_FORMAT,
         "epicross_version": __version__,
-        "scenario": json.dumps(scenario.to_dict()),
+        "scenario": as_json(scenario),
         **details,
     }

@@ -24,7 +24,7 @@ from zonemodel.scenario_parts import ScenarioParts
 from zonemodel.zones import Zones
 
 
-def written_form(scenario: ScenarioParts) -> dict[str, Any]:
+def written_form(scenario: ScenarioParts, edge_type: type = list) -> dict[str, Any]:
     """The tables of a scenario file, with all that its other files held. Empty tables are left out."""
     written = {
         "format": FORMAT,
@@ -38,7 +38,7 @@ def written_form(scenario: ScenarioParts) -> dict[str, Any]:
         "series": {name: copy.deepcopy(dict(series.written)) for name, series in scenario.series.items()},
         "changes": [copy.deepcopy(dict(change.written)) for change in scenario.changes],
         "durations": _durations(scenario.durations),
-        "mobility": _mobility(scenario.mobility, scenario.zones),
+        "mobility": _mobility(scenario.mobility, scenario.zones, edge_type),
         "infectiousness": _infectiousness(scenario.dispersion),
         "households": _households(scenario.households),
         "audit": _audit(scenario.alternatives),
@@ -49,10 +49,16 @@ def written_form(scenario: ScenarioParts) -> dict[str, Any]:
     return {key: value for key, value in written.items() if value}
 
 
+def as_json(scenario: ScenarioParts) -> str:
+    """The written form as text."""
+    # A list for each of a country's edges sets off full garbage collections, which take longer than the writing.
+    # Tuples of plain values do not, and JSON writes them alike.
+    return json.dumps(written_form(scenario, edge_type=tuple), check_circular=False)
+
+
 def fingerprint(scenario: ScenarioParts) -> str:
     """A digest of everything that bears on the runs."""
-    text = json.dumps(written_form(scenario))
-    return hashlib.sha256(text.encode()).hexdigest()
+    return hashlib.sha256(as_json(scenario).encode()).hexdigest()
 
 
 def _without_none(table: Mapping[str, object]) -> dict[str, object]:
@@ -124,15 +130,14 @@ def _durations(durations: Mapping[str, Duration]) -> dict[str, object]:
     return {name: _without_none(asdict(duration)) for name, duration in durations.items()}
 
 
-def _mobility(mobility: Mobility, zones: Zones) -> dict[str, object]:
+def _mobility(mobility: Mobility, zones: Zones, edge_type: type) -> dict[str, object]:
     """The weights as they are, in the kind's own unit, so that they load again to the last bit."""
     if not len(mobility):
         return {}
-    edges = []
-    for origin, destination, weight in zip(
-        mobility.origin.tolist(), mobility.destination.tolist(), mobility.weight.tolist(), strict=True
-    ):
-        edges.append([zones.names[origin], zones.names[destination], weight])
+    names = np.array(zones.names, dtype=object)
+    origins = names[mobility.origin].tolist()
+    destinations = names[mobility.destination].tolist()
+    edges = list(map(edge_type, zip(origins, destinations, mobility.weight.tolist(), strict=True)))
     key_of_edges = "shares" if mobility.leaving else "matrix"
     table = {
         "kind": mobility.kind,
