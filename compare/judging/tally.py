@@ -95,7 +95,9 @@ class Tally:
         """From cases by run and zone: whether a run had a full outbreak in some zone, and missed many others."""
         expected = np.minimum(self.ode.size[ONLY_RUN, ZONES], self.measure.residents)  # one round of an endemic ODE
         has_outbreak = (cases >= np.maximum(expected / 2, HANDFUL)).any(axis=1)
-        missed = (cases < _INVADED * expected) @ np.nan_to_num(expected)
+        # A zone with a handful of cases was reached. If a measure then ended the outbreak, the links are not at fault.
+        is_missed = cases < np.minimum(_INVADED * expected, HANDFUL)
+        missed = is_missed @ np.nan_to_num(expected)
         return has_outbreak & (missed > _MISSED * np.nansum(expected))
 
     @property

@@ -72,6 +72,17 @@ def test_outbreaks_that_stay_in_a_village_have_not_died_early():
     assert "die out early" not in study.answer
 
 
+def test_a_lockdown_that_ends_an_outbreak_in_every_zone_is_not_blamed_on_weak_links():
+    """Up to 45% of a district commute. Eight of the ten have over 100 cases before the ODE is down to 1.5 infected.
+
+    A run that missed a quarter of the epidemic would need three of those to stay below 20, which hardly ever happens.
+    """
+    study = epicross.cross_validate("city-lockdown", runs=100, **FAST)
+    assert study.failing_assumption == "trough"
+    assert "stay local" not in study.answer
+    assert "dies out before a wave that the ODE has" in study.answer
+
+
 @pytest.mark.parametrize(("name", "taking_off"), [("no-imports", 1 - (1 / 1.5) ** 2), ("late-import", 0.4866)])
 def test_imports_do_not_hide_which_runs_take_off(name, taking_off):
     """A Poisson number of imports with the mean 2 takes off with the chance 1 - exp(-2 / 3)."""
