@@ -27,6 +27,13 @@ class Simulator(Protocol):
         """
 
 
+class InPlaceSimulator(Protocol):
+    """That of an engine which `writes_in_place`."""
+
+    def run(self, seed: int, first: int, count: int, stop: np.ndarray, room: Runs | None = None) -> Runs:
+        """As `Simulator.run`. `room` is zeros in the shape of the runs, which it may fill and return."""
+
+
 @dataclass(frozen=True)
 class RunOptions:
     """What a job asks of its engine, beside the scenario."""
@@ -77,6 +84,8 @@ class Engine:
         Its events cost so much that studies give it fewer runs, and a smaller copy of a large population.
     holds_gil
         Its runs need a process each, as threads would not run side by side.
+    writes_in_place
+        Its simulator is an `InPlaceSimulator`, so runs that are all kept in memory need not be copied there.
     bytes_per_person
         The memory of one run, beside its result.
     seed_stream
@@ -93,6 +102,7 @@ class Engine:
     takes_tau_error: bool = False
     slow: bool = False
     holds_gil: bool = False
+    writes_in_place: bool = False
     bytes_per_person: int = 0
     seed_stream: int = 0
 
@@ -162,8 +172,17 @@ def _mesa_seconds(work: Workload) -> float:
     return in_events + 12e-6 * work.people + 6e-6 * work.group_days + 2e-3
 
 
-GILLESPIE = Engine("gillespie", "Gillespie", _start_gillespie, _gillespie_seconds)
-TAU = Engine("tau", "tau-leaping", _start_tau, _tau_seconds, exact=False, takes_tau_error=True, seed_stream=1)
+GILLESPIE = Engine("gillespie", "Gillespie", _start_gillespie, _gillespie_seconds, writes_in_place=True)
+TAU = Engine(
+    "tau",
+    "tau-leaping",
+    _start_tau,
+    _tau_seconds,
+    exact=False,
+    takes_tau_error=True,
+    writes_in_place=True,
+    seed_stream=1,
+)
 INDIVIDUAL = Engine(
     "individual",
     "individual-based",

@@ -133,7 +133,7 @@ def simulate(
         `people` by run, time, zone and compartment, and `incidence` by run, time, zone and transition.
         With reporters, the named tuple `(result, model_vars, agent_vars)` of that and two DataFrames.
     """
-    from zonemodel.results import collect, to_dataset
+    from zonemodel.results import to_dataset
 
     scenario = load(scenario)
     reporters = checked_reporters(model_reporters, agent_reporters)
@@ -142,7 +142,7 @@ def simulate(
         from epicross.collecting import collect_reported
 
         return collect_reported(scenario, made, reporters)
-    return to_dataset(scenario, collect(scenario, made.batches, made.total), made.details)
+    return to_dataset(scenario, made.collected(), made.details)
 
 
 def analyze(scenario: Source, *, day: float | str | date = 0.0, period: float | None = None) -> "Analysis":

@@ -1,10 +1,11 @@
 """What the public functions and the command share in running an engine."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from abm.engines import ENGINES
@@ -12,6 +13,7 @@ from abm.reporters import Reporters
 from abm.running.ensemble import Runner, checked_runs
 from abm.running.jobs import Job, check_options
 from zonemodel.errors import Notice, choice
+from zonemodel.results import collect
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
@@ -42,11 +44,12 @@ def runner_for(workers: int | None, client: "Client | None") -> Runner:
 
 
 class EngineRuns(NamedTuple):
-    """Runs that have been asked for. Those of a stochastic engine are made only as `batches` is read."""
+    """Runs that have been asked for. Those of a stochastic engine are made only when one of the last two is used."""
 
     total: int  # how many there will be
     details: Mapping[str, str | float]  # what the result records about them: the engine, the seed and its options
-    batches: Iterable[Runs]
+    batches: Iterable[Runs]  # few at a time
+    collected: Callable[[], Runs]  # or all in memory
 
 
 def engine_runs(
@@ -70,7 +73,7 @@ def engine_runs(
     total = checked_runs(runs)
     seed = runner.seed(seed, scenario.seed)
     job: Job[Runs] = Job(scenario, ENGINES[engine], seed, agent, tau_error, reporters=reporters)
-    return EngineRuns(total, job.details(), runner.batches(job, total))
+    return EngineRuns(total, job.details(), runner.batches(job, total), partial(runner.collected, job, total))
 
 
 def _ode_run(scenario: Scenario, runs: int | None, seed: int | None, runner: Runner) -> EngineRuns:
@@ -82,4 +85,5 @@ def _ode_run(scenario: Scenario, runs: int | None, seed: int | None, runner: Run
         notice = "The ODE has one run and no randomness, so runs, seed and workers do not apply."
         warnings.warn(notice, Notice, stacklevel=4)  # past `engine_runs` and `simulate`, to the user's line
     runner.tell("ODE")
-    return EngineRuns(1, {"engine": ODE}, [solve(scenario)])
+    batches = [solve(scenario)]
+    return EngineRuns(1, {"engine": ODE}, batches, partial(collect, scenario, batches, 1))

@@ -25,3 +25,10 @@ class Runs:
 
     def __len__(self) -> int:
         return len(self.people)
+
+    def part(self, first: int, count: int) -> "Runs":
+        """So many of the runs, in the same memory."""
+        rows = slice(first, first + count)
+        if self.by_stratum is None:
+            return Runs(self.people[rows], self.incidence[rows])
+        return Runs(self.people[rows], self.incidence[rows], self.by_stratum.part(first, count))

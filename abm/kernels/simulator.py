@@ -36,12 +36,19 @@ class KernelSimulator:
         """Arrays of the engine's own for one call of the kernel. The driver hands them to its `advance`."""
         return None
 
-    def run(self, seed: int, first: int, count: int, stop: np.ndarray) -> Runs:
-        """Runs `first` onwards. Setting `stop[0]` from another thread ends them early, with no use to the result."""
+    def run(self, seed: int, first: int, count: int, stop: np.ndarray, room: Runs | None = None) -> Runs:
+        """Runs `first` onwards. Setting `stop[0]` from another thread ends them early, with no use to the result.
+
+        They are written into `room`, which must hold zeros, unless the kernel counts stages that a result does not.
+        """
         system = self.system
         outputs = self.timeline.output[-1] + 1
-        people = np.zeros((count, outputs, system.zones, len(system.model.compartments)), dtype=np.int64)
-        incidence = np.zeros((count, outputs, system.zones, len(system.model.transitions)), dtype=np.int64)
+        of_people = (count, outputs, system.zones, len(system.model.compartments))
+        of_incidence = (count, outputs, system.zones, len(system.model.transitions))
+        if room is None or (room.people.shape, room.incidence.shape) != (of_people, of_incidence):
+            room = Runs(np.zeros(of_people, dtype=np.int64), np.zeros(of_incidence, dtype=np.int64))
+        people = room.people
+        incidence = room.incidence
         work = build_work(system, self.places, stop)
         self.kernel(
             self.places,

@@ -15,6 +15,8 @@ from abm.running.queueing import Delivery, Order, Queue
 from abm.running.workers import cluster_width, pool, usable_cores
 from zonemodel import limits
 from zonemodel.errors import InputError
+from zonemodel.results import collect, zeros_for
+from zonemodel.runs import Runs
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -94,10 +96,20 @@ class Runner:
 
     def batches(self, job: Job[Batch], runs: int, label: str = "", first: int = 0) -> Iterator[Batch]:
         """Runs `first` up to `runs`, in order. Few are in flight at once, so memory does not grow with their number."""
-        label = label or job.engine.name
-        self.tell(label, first, runs)
-        for delivery in self.deliveries([Order(job, runs, first)]):
-            self.tell(label, delivery.first + delivery.count, runs)
+        return self._batches_of(Order(job, runs, first), label or job.engine.name)
+
+    def collected(self, job: Job[Runs], runs: int) -> Runs:
+        """All the runs in memory. Where it can, the engine writes each straight to its place."""
+        room = None
+        if job.engine.writes_in_place and job.scenario.strata is None:
+            room = zeros_for(job.scenario, runs)
+        batches = self._batches_of(Order(job, runs, room=room), job.engine.name)
+        return collect(job.scenario, batches, runs, room)
+
+    def _batches_of(self, order: Order[Batch], label: str) -> Iterator[Batch]:
+        self.tell(label, order.first, order.runs)
+        for delivery in self.deliveries([order]):
+            self.tell(label, delivery.first + delivery.count, order.runs)
             yield delivery.batch
 
     def deliveries(

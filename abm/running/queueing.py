@@ -9,17 +9,22 @@ from typing import Generic
 from abm.running.jobs import Batch, Job
 from abm.running.journal import BatchName, Journal
 from abm.running.workers import Pending, Pool
+from zonemodel.runs import Runs
 
 _AHEAD = 2  # batches in flight for each worker, so that none idles while a result is read
 
 
 @dataclass(frozen=True, eq=False)
 class Order(Generic[Batch]):
-    """The runs of a job that are numbered from `first` up to `runs`. Orders are told apart by identity."""
+    """The runs of a job that are numbered from `first` up to `runs`. Orders are told apart by identity.
+
+    `room` is zeros with a row for each run from number 0 on. A batch may be written there, and is then a view of it.
+    """
 
     job: Job[Batch]
     runs: int
     first: int = 0
+    room: Runs | None = None
 
     @property
     def batch_count(self) -> int:
@@ -100,7 +105,13 @@ class Queue(Generic[Batch]):
             if self._journal and self._journal.has(name):
                 yield _Awaited(order, name, None)
             else:
-                yield _Awaited(order, name, self._pool.submit(job, name.first, name.count))
+                yield _Awaited(order, name, self._submit(order, name))
+
+    def _submit(self, order: Order[Batch], name: BatchName) -> Pending[Batch]:
+        room = None
+        if order.room is not None:
+            room = order.room.part(name.first, name.count)
+        return self._pool.submit(order.job, name.first, name.count, room)
 
     def _collect(self, awaited: _Awaited[Batch]) -> Batch:
         """Read the batch from the journal, or wait for it and write it there."""
@@ -112,7 +123,7 @@ class Queue(Generic[Batch]):
             stored = self._journal.read(name, job.returns)
             if stored is not None:
                 return stored
-            future = self._pool.submit(job, name.first, name.count)
+            future = self._submit(awaited.order, name)
         while not self._pool.wait(future):
             self._fill()  # workers may have joined
         batch = future.result()

@@ -4,12 +4,14 @@ import os
 import threading
 import weakref
 from collections import deque
+from typing import cast
 
 import numpy as np
 
-from abm.engines import Simulator
+from abm.engines import InPlaceSimulator, Simulator
 from abm.running.jobs import Batch, Job
 from abm.running.shared_state import shared_state
+from zonemodel.runs import Runs
 
 _JOBS_KEPT_BY_A_PROCESS = 8
 
@@ -34,9 +36,13 @@ def stop_flag() -> np.ndarray:
     return np.zeros(1, dtype=np.int64)
 
 
-def run_batch(job: Job[Batch], first: int, count: int, stop: np.ndarray) -> Batch:
-    """`count` runs, numbered from `first`, and reduced."""
-    runs = simulator_for(job).run(job.seed, first, count, stop)
+def run_batch(job: Job[Batch], first: int, count: int, stop: np.ndarray, room: Runs | None = None) -> Batch:
+    """`count` runs, numbered from `first`, and reduced. Only an engine that `writes_in_place` is given `room`."""
+    simulator = simulator_for(job)
+    if room is None:
+        runs = simulator.run(job.seed, first, count, stop)
+    else:
+        runs = cast(InPlaceSimulator, simulator).run(job.seed, first, count, stop, room)
     return job.reduced(runs)
 
 

@@ -19,6 +19,7 @@ from abm.running.jobs import Batch, Job
 from abm.running.tasks import run_batch, run_elsewhere, run_in_process, simulator_for, stop_flag
 from abm.start_method import keeping_start_method
 from zonemodel.errors import Notice
+from zonemodel.runs import Runs
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -48,14 +49,15 @@ class Pool(Protocol):
     def admit(self, job: Job[object]) -> None:
         """Refuse a job that the workers could not hold."""
 
-    def submit(self, job: Job[Batch], first: int, count: int) -> Pending[Batch]:
-        """Ask for `count` runs, numbered from `first`."""
+    def submit(self, job: Job[Batch], first: int, count: int, room: Runs | None = None) -> Pending[Batch]:
+        """Ask for `count` runs, numbered from `first`. A worker that shares our memory may write them into `room`."""
 
     def wait(self, batch: Pending[object]) -> bool:
         """Wait for the batch, or give up and return False when it is time to look at `width` again."""
 
 
 _Submit = Callable[[Job[Any], int, int], Pending[Any]]
+_SubmitWithRoom = Callable[[Job[Any], int, int, Runs | None], Pending[Any]]
 
 
 def usable_cores() -> int:
@@ -127,7 +129,7 @@ class _Cluster:
     def admit(self, job: Job[object]) -> None:
         """The memory of other machines is not known here."""
 
-    def submit(self, job: Job[Batch], first: int, count: int) -> Pending[Batch]:
+    def submit(self, job: Job[Batch], first: int, count: int, room: Runs | None = None) -> Pending[Batch]:
         future = self._client.submit(run_elsewhere, self._shared(job), first, count, os.getpid(), pure=False)
         return _FromElsewhere(future, self._told)
 
@@ -162,7 +164,7 @@ class _Local:
         self.width = width
         self._stack = stack
         self._fitting = width  # the threads that the memory allows, for the largest job so far
-        self._threads: dict[int, _Submit] = {}  # by their number
+        self._threads: dict[int, _SubmitWithRoom] = {}  # by their number
 
     def admit(self, job: Job[object]) -> None:
         if job.engine.holds_gil:
@@ -170,12 +172,12 @@ class _Local:
         else:
             self._fitting = job.workers_that_fit(self._fitting)
 
-    def submit(self, job: Job[Batch], first: int, count: int) -> Pending[Batch]:
+    def submit(self, job: Job[Batch], first: int, count: int, room: Runs | None = None) -> Pending[Batch]:
         if not job.engine.holds_gil:
-            return self._on(self._fitting)(job, first, count)
+            return self._on(self._fitting)(job, first, count, room)
         # A worker of the caller's own `multiprocessing.Pool` is a daemon, and those may start no processes.
         if self.width == 1 or multiprocessing.current_process().daemon:
-            return self._on(1)(job, first, count)
+            return self._on(1)(job, first, count, room)
         simulator_for(job)  # a job that cannot be set up fails here, before any process starts
         return self._processes(job, first, count)
 
@@ -183,7 +185,7 @@ class _Local:
         batch.exception()
         return True
 
-    def _on(self, threads: int) -> _Submit:
+    def _on(self, threads: int) -> _SubmitWithRoom:
         if threads not in self._threads:
             self._threads[threads] = self._stack.enter_context(_on_threads(threads))
         return self._threads[threads]
@@ -219,11 +221,11 @@ def _on_processes(width: int) -> Iterator[_Submit]:
 
 
 @contextmanager
-def _on_threads(width: int) -> Iterator[_Submit]:
+def _on_threads(width: int) -> Iterator[_SubmitWithRoom]:
     stop = stop_flag()
     threads = ThreadPoolExecutor(width)
     try:
-        yield lambda job, first, count: threads.submit(run_batch, job, first, count, stop)
+        yield lambda job, first, count, room: threads.submit(run_batch, job, first, count, stop, room)
     finally:
         stop.fill(1)
         threads.shutdown(wait=False, cancel_futures=True)  # a thread that is compiling cannot be hurried

@@ -1,17 +1,19 @@
 """Ensembles and resuming, on an engine that the package does not know."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 import epicross
-from abm.engines import ENGINES, GILLESPIE, Engine
+from abm.engines import ENGINES, GILLESPIE, Engine, RunOptions
 from abm.running.ensemble import Runner
 from abm.running.jobs import Job, check_options
 from abm.running.journal import Journal
+from abm.running.tasks import stop_flag
 from zonemodel.errors import InputError
+from zonemodel.results import zeros_for
 from zonemodel.runs import Runs
 
 RUNS = 700  # more than two of the largest batches
@@ -102,6 +104,45 @@ def test_a_damaged_batch_is_run_again(scenario, engine, simulator, tmp_path):
     path.write_bytes(path.read_bytes()[:50])
     assert people_of(runner.batches(job, 2)) == [0, 1]
     assert simulator.made == [0, 0]
+
+
+class NumberingInPlace(Numbering):
+    """As `Numbering`, but every other batch is written into its room."""
+
+    def __init__(self):
+        super().__init__()
+        self.rooms = []
+
+    def run(self, seed, first, count, stop, room=None):
+        numbered = super().run(seed, first, count, stop)
+        self.rooms.append(room)
+        if len(self.rooms) % 2:
+            return numbered
+        room.people[:] += numbered.people  # as a kernel does, which counts on zeros
+        room.incidence[:] += numbered.incidence
+        return room
+
+
+def test_collected_runs_are_in_order_whether_a_batch_is_written_in_place_copied_or_resumed(scenario, engine, tmp_path):
+    simulator = NumberingInPlace()
+    job = Job(scenario, replace(engine, start=lambda scenario, options: simulator, writes_in_place=True), 5)
+    Runner(workers=1, journal=Journal(tmp_path, {}, resume=False)).collected(job, job.batch)
+    runs = Runner(workers=1, journal=Journal(tmp_path, {}, resume=True)).collected(job, RUNS)
+    numbers = np.arange(5, 5 + RUNS).reshape(RUNS, 1, 1, 1)
+    assert simulator.made == list(range(0, RUNS, job.batch))
+    assert (runs.people == numbers).all()
+    assert (runs.incidence == numbers).all()
+    assert np.shares_memory(simulator.rooms[-1].people, runs.people)
+
+
+def test_gillespie_fills_its_room_with_the_runs_that_it_makes_without_one(scenario):
+    simulator = GILLESPIE.start(scenario, RunOptions())
+    room = zeros_for(scenario, 5)
+    simulator.run(1, 2, 3, stop_flag(), room.part(2, 3))
+    apart = simulator.run(1, 2, 3, stop_flag())
+    np.testing.assert_array_equal(room.people[2:], apart.people)
+    np.testing.assert_array_equal(room.incidence[2:], apart.incidence)
+    assert not room.people[:2].any()
 
 
 @pytest.mark.parametrize("engines", [[], [GILLESPIE]])
