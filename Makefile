@@ -2,8 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Tests that between them use every dependency.
+TOUR := tests/test_installation.py tests/zonemodel/tables/formats tests/zonemodel/tables/test_dates.py \
+	tests/epicross/cli/test_progress.py
 
-.PHONY: demo test test-long test-browser lint bench
+.PHONY: demo test test-long test-browser test-lowest test-newest lint bench
 
 demo: $(VENV)/.has-base
 	$(BIN)/epicross compare city --out out/demo
@@ -17,6 +20,13 @@ test-long: $(VENV)/.has-dev
 test-browser: $(VENV)/.has-dev
 	$(BIN)/pytest -q -m browser
 
+test-lowest: $(BIN)/uv
+	UV=$< .ci/check-wheel 3.11 lowest test,cluster,view,parquet $(TOUR)
+
+# Python 3.11 cannot have the newest Mesa, so this is where its tests meet it.
+test-newest: $(BIN)/uv
+	UV=$< .ci/check-wheel 3.13 newest test $(TOUR) tests/epicross/test_mesa_model.py tests/abm/mesa/test_model.py
+
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -29,6 +39,9 @@ bench: $(VENV)/.has-bench
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "epicross needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter base,$*),,[$*])"

@@ -9,6 +9,7 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,7 @@ _TABLES = (
     "strata",
 )
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder of real data (EPICROSS_DATA) is absent")
+needs_unix = pytest.mark.skipif(os.name != "posix", reason="needs the signals or limits of Unix")
 
 
 def case(name):
@@ -117,6 +119,17 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def wait_until_served(port, server):
+    """Return once the process listens at this port of 127.0.0.1."""
+    for _ in range(600):
+        assert server.poll() is None, "the server stopped"
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.2)
+    pytest.fail("the server never listened")
 
 
 def text_of(report):

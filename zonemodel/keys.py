@@ -1,12 +1,14 @@
 """The base of every group of keys that a user writes, the types of their values, and the wording of their faults."""
 
 from collections.abc import Mapping
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
 from zonemodel.errors import InputError, nearest, quoted
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 
 def _refuse_flag(value: object) -> object:
@@ -68,7 +70,7 @@ def validate(keys: type[KeysT], data: object, where: str = "") -> KeysT:
         raise InputError(_describe(first_fault, where)) from None
 
 
-def _describe(fault: ErrorDetails, where: str) -> str:
+def _describe(fault: "ErrorDetails", where: str) -> str:
     """Pydantic's fault as one of our sentences."""
     key = _full_key(where, fault["loc"])
     if fault["type"] == "missing":

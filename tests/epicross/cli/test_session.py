@@ -1,7 +1,6 @@
 """Interruptions, and resuming after them."""
 
 import json
-import resource
 import shlex
 import signal
 import time
@@ -12,7 +11,7 @@ import pytest
 
 import epicross
 from tests.epicross.cli.background import start, wait_for
-from tests.support import case, command, run
+from tests.support import case, command, needs_unix, run
 
 
 def finished_batches(unfinished):
@@ -32,7 +31,7 @@ def add_incidence(path, count):
     np.savez(path, **batch)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.long)])
+@pytest.mark.parametrize("stop", ["kill", pytest.param("Ctrl-C", marks=[pytest.mark.long, needs_unix])])
 def test_resume_gives_what_an_unbroken_run_gives(tmp_path, stop):
     out = tmp_path / "runs.nc"
     unfinished = tmp_path / "runs.nc.unfinished"
@@ -41,7 +40,10 @@ def test_resume_gives_what_an_unbroken_run_gives(tmp_path, stop):
 
     process = start(*words)
     wait_for(lambda: len(finished_batches(unfinished)) >= 3, process)
-    process.send_signal(stop)
+    if stop == "kill":
+        process.kill()
+    else:
+        process.send_signal(signal.SIGINT)
     process.communicate(timeout=30)
     assert out.read_text() == "the earlier result"
 
@@ -64,8 +66,10 @@ def test_resume_gives_what_an_unbroken_run_gives(tmp_path, stop):
 
 
 @pytest.mark.long
+@needs_unix
 def test_compare_resumes_after_a_failed_write(tmp_path):
     """A limit on file size stands in for a full disk."""
+    import resource
 
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
@@ -87,6 +91,7 @@ def test_compare_resumes_after_a_failed_write(tmp_path):
 
 
 @pytest.mark.long
+@needs_unix
 @pytest.mark.parametrize(("engine", "people"), [("gillespie", "1e11"), ("mesa", "1e6")])
 def test_ctrl_c_ends_a_run_that_would_take_minutes(tmp_path, engine, people):
     """How quickly is measured in benchmarks/speed.py."""

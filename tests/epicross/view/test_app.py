@@ -1,24 +1,15 @@
 """The live view, in a browser."""
 
-import socket
 import subprocess
 import sys
 import time
 
 import pytest
 
-from tests.support import free_port
+from tests.support import free_port, wait_until_served
 
 playwright = pytest.importorskip("playwright.sync_api")
 pytestmark = pytest.mark.browser
-
-
-def wait_until_served(port):
-    for _ in range(300):
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return
-        time.sleep(0.2)
 
 
 @pytest.fixture
@@ -28,7 +19,7 @@ def address():
     words = ["view", "city", "--port", str(port), "--no-open"]
     with subprocess.Popen([sys.executable, "-m", "epicross", *words]) as server:
         try:
-            wait_until_served(port)
+            wait_until_served(port, server)
             yield f"http://127.0.0.1:{port}"
         finally:
             server.terminate()
