@@ -34,6 +34,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/release.py
 	PATH="$(abspath $(BIN)):$$PATH" python benchmarks/speed.py
 
 $(BIN)/python:

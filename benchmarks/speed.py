@@ -19,7 +19,7 @@ from scoreboard import Row, main
 
 import epicross
 
-# The targets in this file are the project's own, as docs/performance.md lists them.
+# The targets in this file are the project's own.
 
 simulate = partial(epicross.simulate, seed=1, workers=1)
 
@@ -44,15 +44,12 @@ RINGS = (
 
 def transitions(scenario: epicross.Scenario) -> float:
     """How many changes of compartment one run has."""
-    return float(simulate(scenario).incidence.sum())
+    return workloads.transition_events(simulate(scenario))
 
 
 def ring_events(scenario: epicross.Scenario) -> float:
-    """Transitions and migrations. Results do not count migrations, so their expected number is taken."""
-    events = transitions(scenario)
-    if len(scenario.zones) > 1:
-        events += workloads.RING_TRAVEL * scenario.population * scenario.days
-    return events
+    """The transitions and migrations of one run."""
+    return workloads.ring_events(simulate(scenario))
 
 
 def nanoseconds_each(took: float, events: float) -> float:

@@ -3,6 +3,7 @@
 Release 0.1.0 is timed on these too, so they use only what it offers.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -80,6 +81,20 @@ def ring(zones: int, people: int) -> epicross.Scenario:
     )
 
 
+def transition_events(result: xr.Dataset) -> float:
+    """How many changes of compartment its runs have."""
+    return float(result.incidence.to_numpy().sum())
+
+
+def ring_events(result: xr.Dataset) -> float:
+    """Transitions and migrations in runs of a ring. Results do not count migrations, so their mean is taken."""
+    events = transition_events(result)
+    if result.sizes["zone"] > 1:
+        people_in_all_runs = float(result.people.isel(time=0).sum())
+        events += RING_TRAVEL * people_in_all_runs * RING_DAYS
+    return events
+
+
 def ring_reactions(zones: int, people: int) -> ReactionModel:
     """The ring for the peers. Mass action has no N, so infection is divided by a zone's starting population."""
     first_cases = people // 100
@@ -130,6 +145,19 @@ def five_zones(people: int, days: int) -> epicross.Scenario:
     )
 
 
+def three_towns(preset: str, kind: str) -> epicross.Scenario:
+    """A scenario that runs in no time, for `sir`, `seir` or `sirs`. What a first call takes is compiling."""
+    further_parameters = {"sir": {}, "seir": {"sigma": 0.3}, "sirs": {"waning": RING_WANING}}
+    return epicross.Scenario(
+        preset,
+        parameters={"beta": SIR_BETA, "gamma": SIR_GAMMA, **further_parameters[preset]},
+        zones={"population": [2000, 5000, 3000]},
+        mobility={"kind": kind, "flows": [[0, 100, 50], [2000, 0, 200], [600, 300, 0]]},
+        initial={"I": 10},
+        run={"days": 100},
+    )
+
+
 def tiny_outbreak() -> epicross.Scenario:
     """SIR with 99 susceptible people and one case. It is run `TINY_RUNS` times."""
     return epicross.Scenario(
@@ -143,22 +171,27 @@ def tiny_outbreak() -> epicross.Scenario:
 
 def new_york_state(data: Path, kind: str = "commuting") -> epicross.Scenario:
     """The real commuters of its counties, from 100 first cases in Manhattan."""
-    return _on_real_flows(data / "new-york-counties", kind, first_zone="36061")
+    return _on_real_flows(data / "new-york-counties", kind, initial={"I": {"36061": 100}})
 
 
 def us_counties(data: Path, kind: str = "commuting") -> epicross.Scenario:
     """The real commuters of all counties, from 100 first cases in Los Angeles."""
-    return _on_real_flows(data / "us-counties", kind, first_zone="06037")
+    return _on_real_flows(data / "us-counties", kind, initial={"I": {"06037": 100}})
 
 
-def _on_real_flows(folder: Path, kind: str, first_zone: str) -> epicross.Scenario:
+def us_counties_from(data: Path, kind: str, counts: Mapping[str, list[int]], days: float) -> epicross.Scenario:
+    """So many days of the same, from these counts by compartment and zone."""
+    return _on_real_flows(data / "us-counties", kind, counts, days)
+
+
+def _on_real_flows(folder: Path, kind: str, initial: Mapping[str, object], days: float = 200) -> epicross.Scenario:
     return epicross.Scenario(
         "sir",
         parameters={"beta": SIR_BETA, "gamma": SIR_GAMMA},
         zones={"file": folder / "zones.csv"},
         mobility={"kind": kind, "flows": folder / "flows.csv"},
-        initial={"I": {first_zone: 100}},
-        run={"days": 200},
+        initial=initial,
+        run={"days": days, "every": min(days, 1)},
     )
 
 
