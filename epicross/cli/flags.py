@@ -49,7 +49,7 @@ Reading = Annotated[
         "--read",
         metavar="KEY=VALUE",
         help="How to read the file: rows.COLUMN, time, dates, weeks, decimal, encoding, delimiter, "
-        "sheet; for cases, cumulative.",
+        "sheet; for cases, cumulative and dated.",
     ),
 ]
 Outcomes = Annotated[

@@ -1,24 +1,28 @@
 """A series of case counts from a table."""
 
-import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.keys import Column
+from zonemodel.tables.caseshapes.countcolumn import COUNT_HEADINGS, note_other_quantity
 from zonemodel.tables.caseshapes.overlaps import without_overlaps
-from zonemodel.tables.caseshapes.running import are_running_totals, new_counts, running_totals
-from zonemodel.tables.caseshapes.series import COUNT_HEADINGS, CountSeries, read_count_series
+from zonemodel.tables.caseshapes.periods import note_days_without_report, start_of_first_period, without_idle_rows
+from zonemodel.tables.caseshapes.running import (
+    are_running_totals,
+    description,
+    new_counts,
+    running_totals,
+    says_running,
+)
+from zonemodel.tables.caseshapes.series import CountSeries, read_count_series
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.reading import CaseReading
 from zonemodel.tables.table import Table
 from zonemodel.tables.timesearch import TIME_HEADINGS
 from zonemodel.tables.trimming import read_table
-
-_ENDS_A_PERIOD = re.compile(r"(?:week|period)[-_ .]?end|(?<![a-z])end[-_ .]?(?:date|of)", re.IGNORECASE)
-_NAMES_A_PERIOD = re.compile(r"week|start|begin|fortnight", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -55,12 +59,15 @@ def read_cases(source: TableSource, wanted: Column | None, reading: CaseReading,
     expected = [*TIME_HEADINGS, *COUNT_HEADINGS]
     named = [wanted, reading.time, *(reading.rows or ())]
     table = read_table(source, reading, "the cases table", expected, named)
-    series = without_overlaps(table, read_count_series(table, wanted, reading))
+    series = without_overlaps(table, read_count_series(table, wanted, reading, events))
     if np.isnan(series.counts[series.has_row]).all():
         raise InputError(f"{table.name}: {quoted(series.heading)} has no counts. Check `column` and `rows`.")
+    note_other_quantity(table, quoted(series.heading), description(table, series), events)
     _note_added(table, series)
 
     is_running = are_running_totals(table, series, events, reading.cumulative)
+    if events:
+        series = without_idle_rows(table, series, is_running)
     _note_absent_rows(table, series, is_running)
     if is_running:
         _note_late_series(table, series)
@@ -70,22 +77,10 @@ def read_cases(source: TableSource, wanted: Column | None, reading: CaseReading,
         _note_gaps(table, series)
         _note_negatives(table, series, counts)
 
-    start = series.axis.start
-    if events and start is not None:
-        start = _start_of_first_period(table, series, start, is_running)
+    if events:
+        note_days_without_report(table, counts, series.axis)
+    start = start_of_first_period(table, series, is_running, events, reading.dated)
     return Cases(series.axis.days, counts, series.heading, start, table.notices())
-
-
-def _start_of_first_period(table: Table, series: CountSeries, first_date: datetime, is_running: bool) -> datetime:
-    """Events count from their date on, but a total, or a week's last day, stands at the end of what it covers."""
-    ends_period = _ENDS_A_PERIOD.search(series.time_heading) is not None
-    if is_running and not series.time_is_period and not _NAMES_A_PERIOD.search(series.time_heading):
-        ends_period = True
-    step = series.axis.step
-    if not ends_period or step <= 1:
-        return first_date
-    table.notes.append(f"each count was taken to be of the {step:g} days that end on its date")
-    return first_date - timedelta(days=step - 1)
 
 
 def _note_added(table: Table, series: CountSeries) -> None:
@@ -131,6 +126,8 @@ def _note_gaps(table: Table, series: CountSeries) -> None:
         note += f" in {names}, and with them {lost:,.0f} of the {np.nansum(series.counts):,.0f} people counted"
     if is_lost.all():
         raise InputError(f"{table.name}: {note}. Fill the gaps, or choose complete series with `rows`.")
+    if any(says_running(heading) for heading in table.headings):
+        note += " (if an empty cell means 0, choose the running totals with `column`)"
     table.notes.append(note)
 
 

@@ -14,6 +14,7 @@ _FORMS = (
     re.compile(rf"{_CODE}(?:\s*:\s*|\s[-–]\s){_NAME}"),
     re.compile(rf"{_NAME}\s?[(\[]{_CODE}[)\]]"),
     re.compile(rf"(?P<code>[A-Z]?\d{{4,20}})\s{_NAME}"),  # fewer digits may be a part of the name
+    re.compile(r"(?P<name>\d{3}\w{4}US)(?P<code>\d+)"),  # the US Census Bureau's GEO_ID: a level, then the FIPS code
 )
 _WITH_EXPONENT = re.compile(r"\d\.\d+[eE]\+\d\d")
 _POINT_ZERO = re.compile(r"(?<=\d)\.0+$")

@@ -18,8 +18,10 @@ _INDEX_HEADINGS = ("", "unnamed0")
 _MOST_TITLES_SHOWN = 8  # more would drown the remedy
 
 
-def find_column(table: Table, patterns: Sequence[str], key: str, wanted: Column | None = None) -> int | None:
-    """The column that the user `wanted`, or else the one whose heading fits, or else None.
+def find_column(
+    table: Table, patterns: Sequence[str], key: str, wanted: Column | None = None, besides: Collection[int] = ()
+) -> int | None:
+    """The column that the user `wanted`, or else the one whose heading fits, `besides` some, or else None.
 
     The `patterns` run from the surest to the vaguest, and the first that any heading fits decides. `key` is what
     messages tell the user to set.
@@ -28,6 +30,7 @@ def find_column(table: Table, patterns: Sequence[str], key: str, wanted: Column 
         return table.named(wanted, key)
     for pattern in patterns:
         found = [column for column, heading in enumerate(table.headings) if fits(heading, pattern)]
+        found = [column for column in found if column not in besides]
         if len(found) > 1:
             raise undecided(table, found, key)
         if found:

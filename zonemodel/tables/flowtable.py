@@ -14,11 +14,16 @@ from zonemodel.tables.flowshapes.long import DESTINATION_HEADING, FLOW_HEADINGS,
 from zonemodel.tables.flowshapes.strangers import unknown_ids
 from zonemodel.tables.flowshapes.wide import read_wide
 from zonemodel.tables.formats.catalogue import TableSource
-from zonemodel.tables.headings import fits
+from zonemodel.tables.headings import fits, plain
 from zonemodel.tables.reading import FlowColumns, Reading
 from zonemodel.tables.table import Table
 from zonemodel.tables.trimming import read_table
-from zonemodel.zones import ZoneIds
+from zonemodel.zones import NOT_FOUND, ZoneIds
+
+# A census block's code in the United States begins with those of its block group, tract, county and state.
+_BLOCK_CODE = re.compile("[0-9]{14,15}")  # a spreadsheet drops a leading 0
+_BLOCK_DIGITS = 15
+_DIGITS_ABOVE_A_BLOCK = (12, 11, 5, 2)
 
 
 @dataclass(frozen=True)
@@ -87,10 +92,16 @@ def read_flows(
 
 
 def labels_rows_as_destinations(table: Table) -> bool:
-    """Whether a matrix has a corner such as "work / home", which names its rows and then its columns."""
+    """Whether a matrix has a corner such as "work / home", which names its rows and then its columns.
+
+    Nomis names only the rows there, as in "place of work : local authority".
+    """
     if table.header is None:
         return False
     corner = table.header[0]
+    names_a_workplace = re.match("(?:place|area)ofwork|workplace", plain(corner)) is not None
+    if names_a_workplace and is_wide(table, None):
+        return True
     labels = re.split(r"[\\/]", corner)
     if len(labels) != 2:
         return False
@@ -125,7 +136,25 @@ def _match_ids(table: Table, ids: list[str], zones: ZoneIds) -> np.ndarray:
         table.notes.append(f"{len(by_part):,} id(s) matched by their code or name alone ({listing(by_part, 2)})")
     if mended:
         table.notes.append(f"{len(mended):,} id(s) matched despite leading zeros or case ({listing(mended, 2)})")
+
+    blocks = [index for index in np.flatnonzero(zone_of_id < 0) if _BLOCK_CODE.fullmatch(ids[index])]
+    zone_of_id[blocks] = _zones_of_blocks([ids[index] for index in blocks], by_any_part)
+    placed = np.count_nonzero(zone_of_id[blocks] >= 0)
+    if placed:
+        table.notes.append(f"{placed:,} census block(s) were counted in the zones with which their codes begin")
     return zone_of_id
+
+
+def _zones_of_blocks(blocks: list[str], zones: ZoneIds) -> list[int]:
+    """At the one level that places the most, since a county's code without its zero may be a state's."""
+    best = [NOT_FOUND] * len(blocks)
+    for digits in _DIGITS_ABOVE_A_BLOCK:
+        codes = [block.zfill(_BLOCK_DIGITS)[:digits] for block in blocks]
+        zone_of = {code: zones.find(code) for code in set(codes)}
+        found = [zone_of[code] for code in codes]
+        if found.count(NOT_FOUND) < best.count(NOT_FOUND):
+            best = found
+    return best
 
 
 def _note_repeated_pairs(table: Table, cells: FlowCells, zone_of_id: np.ndarray, zone_count: int) -> None:

@@ -25,6 +25,12 @@ def plain(heading: str) -> str:
     return "".join(letter for letter in accents_apart.casefold() if letter.isalnum())
 
 
+def words_of(heading: str) -> str:
+    """The heading with spaces between its words, whether it is written as new_cases or as newCases."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", heading[:_LONGEST_HEADING])
+    return re.sub(r"[-_.]", " ", apart)
+
+
 def fits(heading: str, pattern: str) -> bool:
     """Whether the whole of the plain heading matches the pattern."""
     return re.fullmatch(pattern, plain(heading)) is not None

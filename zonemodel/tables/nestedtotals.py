@@ -22,13 +22,25 @@ _ANY_LENGTH = 0
 def drop_nested_totals(table: Table, ids: Sequence[str], population: np.ndarray) -> np.ndarray:
     """Leave out the rows whose code and population both show them to be totals, and return which rows were kept.
 
-    Where only the numbers suggest it, the rows stay and are named in a note.
+    A column of levels, such as "Region" and "District", does as well as the codes. Where only the numbers suggest it,
+    the rows stay and are named in a note.
     """
     is_total, is_part = _totals_by_code(list(map(code_of, ids)), population)
     names = list(compress(ids, is_total))
     if names and is_part.sum() >= _LEAST_SHARE_COVERED * np.count_nonzero(~is_total):
         table.notes.append(
             f"{len(names):,} row(s) left out as totals of the zones under their codes ({listing(names)})"
+        )
+        table.keep((~is_total).tolist())
+        return ~is_total
+
+    is_total = _heads_of_blocks(population)
+    levels = _column_of_levels(table, is_total)
+    if levels is not None:
+        totals = list(compress(ids, is_total))
+        table.notes.append(
+            f"{len(totals):,} row(s) left out as totals of the zones below them, of another {table.title(levels)} "
+            f"({listing(totals)})"
         )
         table.keep((~is_total).tolist())
         return ~is_total
@@ -98,6 +110,38 @@ class _CodeIndex:
             end = bisect_left(self.codes[length], start + _AFTER_ANY_TEXT, first)
             if end - first > 1:
                 yield [other for other in self.rows[length][first:end] if other != row]
+
+
+def _heads_of_blocks(population: np.ndarray) -> np.ndarray:
+    """By row, whether it is exactly the sum of the zones or blocks right below it, to any depth."""
+    is_total = np.zeros(len(population), dtype=bool)
+    # From the last row up. For each block that has no head yet, its first row, and the people from there to the end.
+    first_rows: list[int] = []
+    people_below = [0]
+    for row in reversed(range(len(population))):
+        people = int(population[row])
+        rest = people_below[-1] - people
+        start = bisect_left(people_below, rest)
+        parts = first_rows[start:]
+        if people > 0 and people_below[start] == rest and (len(parts) > 1 or is_total[parts[0]]):
+            is_total[row] = True
+            del first_rows[start:], people_below[start + 1 :]
+        first_rows.append(row)
+        people_below.append(people_below[-1] + people)
+    return is_total
+
+
+def _column_of_levels(table: Table, is_total: np.ndarray) -> int | None:
+    """One of a few words, in which no total has the same as a zone."""
+    if is_total.sum() < 2:
+        return None
+    for column in range(table.width):
+        cells = table.text(column)
+        of_totals = set(compress(cells, is_total))
+        of_zones = set(compress(cells, ~is_total))
+        if 2 * len(of_zones) <= np.count_nonzero(~is_total) and of_totals.isdisjoint(of_zones):
+            return column
+    return None
 
 
 def _totals_by_position(population: np.ndarray) -> list[int]:

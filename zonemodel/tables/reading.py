@@ -71,9 +71,10 @@ class SeriesReading(Reading):
 
 
 class CaseReading(SeriesReading):
-    """For case counts, also whether they are running totals."""
+    """For case counts, also whether they are running totals, and which day of its period a count's date is."""
 
     cumulative: bool | None = None
+    dated: Literal["start", "end"] | None = None
 
 
 class ZoneColumns(Keys):

@@ -214,7 +214,7 @@ def _date(table: Table, row: int, year: str, month: str, day: str) -> datetime:
 
 def _are_serial_dates(table: Table, column: int, numbers: np.ndarray) -> bool:
     """Whether these are dates that lost their format on the way out of a spreadsheet."""
-    if not fits(table.title(column), DATE_HEADING):
+    if not fits(table.title(column), f".*(?:{DATE_HEADING}).*"):
         return False
     return numbers.min() > _EARLIEST_SERIAL_DATE and numbers.max() < _LATEST_SERIAL_DATE
 

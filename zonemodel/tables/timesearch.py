@@ -14,6 +14,7 @@ _TIME_HEADING = "times?|timestamp|days?|(?:report|reported|onset|specimen)date"
 _WEEK_HEADING = (
     "(?:year)?(?:iso|epi|mmwr|calendar|bi)?(?:year)?(?:weeks?|wk)(?:no|num|number)?|fortnights?|semana|(?:melde)?woche"
 )
+_PERIOD_HEADING = "(?:week|period)?(?:start|end|begin)(?:n?ing)?(?:date)?"
 _STEP_HEADING = "step|timestep|tick"
 
 # From the surest to the vaguest. A solver's steps need not be days, so they come last.
@@ -47,13 +48,15 @@ def _column_of_dates(table: Table) -> int | None:
         return None
     found.sort(key=lambda column: looks_like_week(table.rows[0][column]))  # a date says more than its week
 
-    for pattern in (DATE_HEADING, _TIME_HEADING):
+    for pattern in (DATE_HEADING, _TIME_HEADING, DAY_HEADING):
         fitting = [column for column in found if table.header and fits(table.header[column], pattern)]
         if len(fitting) == 1:
             return fitting[0]
     # A model's own clock beats dates under an unusual heading, which may be those on which it was run.
     if any(fits(heading, "times?|t") for heading in table.headings):
         return None
+    # The period that a count covers says more than the day on which it was published.
+    found.sort(key=lambda column: not (table.header and fits(table.header[column], _PERIOD_HEADING)))
     if len(found) > 1 or any(fits(heading, DAY_HEADING) for heading in table.headings):
         _note_guess(table, found[0])
     return found[0]

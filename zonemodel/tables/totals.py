@@ -13,9 +13,18 @@ _TOTAL = re.compile(
 )
 
 
+# Of a category that flows are divided by, as the censuses of the United Kingdom name it.
+_ALL_CATEGORIES = re.compile(r"all (?:persons|people|ages|sexes|usual residents.*|categories.*)", re.IGNORECASE)
+
+
 def says_total(cell: str) -> bool:
     """Whether the cell is one of the usual words for a total."""
     return _TOTAL.fullmatch(cell) is not None
+
+
+def says_everybody(cell: str) -> bool:
+    """Whether the cell is a total, or the category that holds all the others."""
+    return says_total(cell) or _ALL_CATEGORIES.fullmatch(cell) is not None
 
 
 def drop_totals(table: Table, columns: Sequence[int], zone_ids: Collection[str] = ()) -> None:
@@ -23,7 +32,7 @@ def drop_totals(table: Table, columns: Sequence[int], zone_ids: Collection[str] 
     words_for_total = set()
     for column in columns:
         for cell in set(table.text(column)):
-            if says_total(cell) and cell not in zone_ids:
+            if says_everybody(cell) and cell not in zone_ids:
                 words_for_total.add(cell)
     if not words_for_total:
         return
@@ -40,7 +49,7 @@ def drop_subtotals(table: Table, used: Collection[int] = ()) -> None:
         if column in used:
             continue
         # If every row is a total, its parts are not in the table, and nothing is counted twice.
-        has_only_totals = all(map(says_total, set(table.text(column))))
+        has_only_totals = all(map(says_everybody, set(table.text(column))))
         if not has_only_totals:
             summed_over.append(column)
     drop_totals(table, summed_over)

@@ -14,7 +14,7 @@ from zonemodel.zones import Zones
 ALL_ZONES = -1  # in place of a zone's index, for a value that is the sum over zones
 
 _AROUND_A_ZONE = "_.:[]() "  # as in I_North, I.North and I[North]
-_TOTAL = re.compile(r"[_. ](?:total|all)$", re.IGNORECASE)
+_TOTAL = re.compile(r"[_. ](?:total|all|num)$", re.IGNORECASE)  # EpiModel writes i.num
 _INDEXES = re.compile(r"\[\d+(?:, ?\d+)*\]")  # of an array, as odin writes them
 _SYNONYMS = (
     {"s", "susceptible", "susceptibles"},
@@ -117,6 +117,8 @@ def _subscripted(
 
 
 def _compartment_spelled_otherwise(name: str, compartments: Sequence[str]) -> int | None:
+    if name.startswith("[") and name.endswith("]"):  # a species, as COPASI and libRoadRunner write it
+        name = name[1:-1]
     # `plain` drops what is in brackets, but I[Nowhere] must not pass for the whole of I.
     has_subscript = name.endswith((")", "]")) and not name.endswith("(t)")
     if has_subscript or not name:

@@ -12,9 +12,9 @@ from zonemodel.tables.columnsearch import find_column
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.headings import fits
 from zonemodel.tables.reading import SeriesReading
-from zonemodel.tables.selection import select_rows
+from zonemodel.tables.selection import rows_key, select_rows
 from zonemodel.tables.table import Table
-from zonemodel.tables.timecolumn import read_time_column
+from zonemodel.tables.timecolumn import TimeColumn, read_time_column
 from zonemodel.tables.timesearch import TIME_HEADINGS
 from zonemodel.tables.totals import drop_totals
 from zonemodel.tables.trajectorycells import VALUE_HEADING, TrajectoryCells, read_long_cells, read_wide_cells
@@ -72,9 +72,12 @@ def read_trajectories(
     expected = [*TIME_HEADINGS, *_RUN_HEADINGS, _COMPARTMENT_HEADING, VALUE_HEADING, "zone"]
     named = [*compartments, reading.time, *(reading.rows or ())]
     table = read_table(source, reading, "the trajectory table", expected, named, may_number_rows=True)
+    _adopt_desolve(table, compartments)
     selection = select_rows(table, reading)
     _adopt_pomp(table)
     time = read_time_column(table, reading)
+    if reading.time is None:
+        _refuse_people_as_time(table, time, compartments)
     if table.header is None:
         _assume_header(table, time.column, compartments)
 
@@ -107,6 +110,25 @@ def read_trajectories(
     return replace(found, start=time.start)
 
 
+def _adopt_desolve(table: Table, compartments: Sequence[str]) -> None:
+    """Where the state has no names, deSolve numbers its columns, and the header looks like a row of values."""
+    numbered = ["time", *map(str, range(1, len(compartments) + 1))]
+    if table.header is None and table.top_row in (numbered, ["", *numbered]):
+        table.take_header()[-len(compartments) :] = compartments
+        table.notes.append(f"its numbered columns were taken as {', '.join(compartments)}")
+
+
+def _refuse_people_as_time(table: Table, time: TimeColumn, compartments: Sequence[str]) -> None:
+    """The first column is taken for the time if no heading fits, but many programs leave the times out."""
+    if table.header is None:
+        is_people = time.start is None and time.days[0] > time.days.min()
+    else:
+        heading = table.header[time.column]
+        is_people = heading in compartments and heading.casefold() not in ("t", "time")
+    if is_people:
+        raise InputError(f"{table.name} has no column of times. Add one that is headed 'time', or name it with `time`.")
+
+
 def _adopt_pomp(table: Table) -> None:
     """Call pomp's column of runs so, and leave out the observations that it may list among them."""
     if _POMP_RUN_HEADING not in table.headings or any(fits(heading, "run") for heading in table.headings):
@@ -129,6 +151,11 @@ def _zone_of_row(table: Table, column: int, zones: Zones) -> np.ndarray:
     cells = table.text(column)
     labels = list(dict.fromkeys(cells))
     zone_of = zones_named(table, labels, zones)
+    if zone_of is None and len(zones) == 1 and len(labels) > 1:
+        raise InputError(
+            f"{table.name} has {len(labels):,} of {table.title(column)}, and the scenario has one zone. If they are "
+            f"runs, head that column 'run'. To judge one, give --read {rows_key(table, column, labels[0])}."
+        )
     if zone_of is None:
         zone_of = {label: zones.ids.index(label, table.name) for label in labels}  # refuses the first unknown one
     return np.array([zone_of[cell] for cell in cells])
@@ -226,12 +253,13 @@ def _refuse_repeats(table: Table, slots: np.ndarray, rows: np.ndarray) -> None:
     """Refuse two values for one slot. The error names the last such row, which is surely a repeat."""
     values_by_slot = np.bincount(slots)
     rows_sharing_a_slot = rows[values_by_slot[slots] > 1]
-    if len(rows_sharing_a_slot):
-        last_row = rows_sharing_a_slot.max()
-        raise table.fault(
-            last_row,
-            "this time is given twice. Add a `run` or `zone` column to tell the rows apart, or choose with `rows`.",
-        )
+    if not len(rows_sharing_a_slot):
+        return
+    remedy = "Add a `run` or `zone` column to tell the rows apart, or choose with `rows`."
+    quantile = find_column(table, ["quantile"], "`rows`")
+    if quantile is not None and len(set(table.text(quantile))) > 1:
+        remedy = f"Give the runs themselves, or choose the median with --read {rows_key(table, quantile, '0.5')}."
+    raise table.fault(rows_sharing_a_slot.max(), f"this time is given twice. {remedy}")
 
 
 def _holes(people: np.ndarray) -> np.ndarray:

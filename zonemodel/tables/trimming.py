@@ -124,6 +124,8 @@ def _with_header(grid: Grid, body: _Body) -> tuple[_Body, list[str] | None]:
     """The headings. If the header has two rows, either may have been taken for it, and the data begin below both."""
     if body.header is None:
         return body, None
+    if body.start + 1 < body.end and _explains_header(grid.rows[body.header], grid.rows[body.start]):
+        return _Body(body.header, body.start + 1, body.end), grid.rows[body.header]
     if not grid.is_bare_table:
         for lower in (body.header, body.header + 1):
             if 0 < lower < body.end - 1:
@@ -131,6 +133,16 @@ def _with_header(grid: Grid, body: _Body) -> tuple[_Body, list[str] | None]:
                 if header is not None:
                     return _Body(lower, lower + 1, body.end), header
     return body, grid.rows[body.header]
+
+
+def _explains_header(header: list[str], row: list[str]) -> bool:
+    """Whether the row has the labels that the US Census Bureau puts under its codes, or HXL's tags such as #date."""
+    if not _is_words(row):
+        return False
+    if "GEO_ID" in header[: len(row)]:
+        return row[header.index("GEO_ID")] in ("Geography", "id")
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and all(re.match("#[a-z]", cell) for cell in cells)
 
 
 def _usual_width(grid: Grid) -> int:

@@ -4,6 +4,7 @@ from collections import Counter
 
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.tables.columnsearch import find_column, is_numeric, leading_column
+from zonemodel.tables.headings import fits
 from zonemodel.tables.joinedids import fips_columns, named_columns, read_ids, titles
 from zonemodel.tables.reading import IdColumns
 from zonemodel.tables.table import Table
@@ -13,6 +14,7 @@ _AREA = "(?:zone|area|region|district|county|tract|city|town|municipality|munici
 _CENSUS_CODE = r"geoid\d*|(?:county)?fips|lad\d*cd|gss"  # of the United States and the United Kingdom
 AREA_NAME = f"{_AREA}?name"
 ZONE_ID_HEADINGS = ("zone", f"{_AREA}?(?:id|code)|{_CENSUS_CODE}", _AREA)
+_OF_AN_OFFICE = ("geographycode|codgeo|geo", "geography")  # as Nomis, INSEE and Eurostat head them
 _FEATURE_ID = "featureid"
 
 _KEY = "columns.zone"
@@ -26,7 +28,9 @@ def id_columns(table: Table, wanted: IdColumns | None, has_geometry: bool) -> li
 
     fips = fips_columns(table)
     try:
-        column = find_column(table, (*ZONE_ID_HEADINGS, AREA_NAME, _FEATURE_ID), _KEY)
+        column = find_column(table, (*ZONE_ID_HEADINGS, AREA_NAME, *_OF_AN_OFFICE, _FEATURE_ID), _KEY)
+        if column is not None and _is_surface(table, column):
+            column = find_column(table, [AREA_NAME], _KEY)
     except InputError as error:
         if fips:
             return fips
@@ -66,6 +70,12 @@ def read_zone_ids(table: Table, columns: list[int], is_guess: bool) -> tuple[str
         remedy += f" No two rows are alike in {listing(others, 3)}."
     second_row = ids.index(repeated[0], ids.index(repeated[0]) + 1)
     raise table.fault(second_row, f"{quoted(repeated[0])} is listed more than once in {source}. {remedy} {_SEVERAL}")
+
+
+def _is_surface(table: Table, column: int) -> bool:
+    """Whether "area" heads square kilometres, and not the names of areas."""
+    is_beside_others = column > 0 and fits(table.headings[column], "area")
+    return is_beside_others and is_numeric(table, column) and any("." in cell for cell in table.text(column))
 
 
 def _are_distinct(table: Table, column: int) -> bool:

@@ -1,5 +1,6 @@
 """Zones from a table: their ids, populations, coordinates, labels and boundaries."""
 
+import re
 from collections.abc import Collection
 from itertools import compress
 
@@ -18,7 +19,7 @@ from zonemodel.tables.columnsearch import (
 )
 from zonemodel.tables.formats.catalogue import TableSource
 from zonemodel.tables.formats.geojson import FEATURE_ID_HEADING
-from zonemodel.tables.headings import fits, plain
+from zonemodel.tables.headings import fits, plain, words_of
 from zonemodel.tables.nestedtotals import drop_nested_totals
 from zonemodel.tables.reading import Reading, ZoneColumns
 from zonemodel.tables.stratumcolumns import all_columns
@@ -34,6 +35,9 @@ _POPULATION_HEADINGS = (
     "population",
     r"(?:total|tot|resident)?(?:pop|popula\w*|poblacion)(?:\d{2,4})?|residents|inhabitants|people|persons|einwohner|n",
 )
+# Of the US Census Bureau, ONS and INSEE.
+_POPULATION_OF_AN_OFFICE = r"b01003001e|p1001n|popestimate\d{4}|allages|p\d\dpop|pmun"
+_NOT_PEOPLE = re.compile(r"densi|dichte|growth|change|percent|share|%|\bper\b|km|sq", re.IGNORECASE)
 _LONGITUDE = "lon|long|lng|longitude"
 _LATITUDE = "lat|latitude"
 _USUAL_HEADINGS = (*ZONE_ID_HEADINGS, AREA_NAME, *_POPULATION_HEADINGS, _LONGITUDE, _LATITUDE)
@@ -127,7 +131,9 @@ def _total_or_strata(table: Table, by_stratum: object) -> list[int]:
 
 def _guess_population_columns(table: Table, taken: Collection[int | None]) -> list[int]:
     """The column with a usual heading, or else the only one of numbers, or else none."""
-    column = find_column(table, _POPULATION_HEADINGS, _POPULATION_KEY)
+    not_people = [column for column, heading in enumerate(table.headings) if _NOT_PEOPLE.search(words_of(heading))]
+    taken = {*taken, *not_people}
+    column = find_column(table, (*_POPULATION_HEADINGS, _POPULATION_OF_AN_OFFICE), _POPULATION_KEY, besides=not_people)
     if column is not None:
         has_vague_heading = "pop" not in plain(table.title(column))
         if has_vague_heading:

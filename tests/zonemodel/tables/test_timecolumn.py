@@ -62,3 +62,8 @@ def test_times_that_cannot_be_placed_are_refused(cases_in, text, message):
 
 def test_columns_beside_a_running_day_do_not_disturb_it(cases_in):
     assert cases_in("day,month,level,cases\n1,1,1,5\n40,2,3,9\n370,1,2,4\n").days.tolist() == [1, 40, 370]
+
+
+def test_serial_numbers_are_dates_under_any_heading_of_a_date(cases_in):
+    cases = cases_in("Date_reported,cases\n43902,5\n43903,2\n")
+    assert f"{cases.start:%F}" == "2020-03-12"

@@ -110,3 +110,15 @@ def test_rows_chooses_one_curve(save):
 def test_two_names_for_one_compartment_are_refused(trajectories_in):
     with pytest.raises(epicross.InputError, match="both 'Infected' and 'Infectious'"):
         trajectories_in("t,Infected,Infectious\n0,1,2\n")
+
+
+@pytest.mark.parametrize("header", ['"time","1","2"', "time,s.num,i.num", "time,[S],[I]"])
+def test_names_that_solvers_give_to_compartments(trajectories_in, header):
+    curve = trajectories_in(f"{header}\n0,17,1\n1,15,3\n")
+    assert curve.people[0, :, 0].tolist() == [[17, 1], [15, 3]]
+
+
+@pytest.mark.parametrize("text", [",S,I\n0,17,1\n1,15,3\n", "# S I\n17 1\n15 3\n", "17 1 0\n15 3 1\n"])
+def test_people_are_not_taken_for_times(trajectories_in, text):
+    with pytest.raises(epicross.InputError, match="no column of times"):
+        trajectories_in(text)

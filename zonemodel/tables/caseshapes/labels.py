@@ -8,6 +8,7 @@ import numpy as np
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.tables.ages import all_age_bands
 from zonemodel.tables.columnsearch import free_columns, is_numeric
+from zonemodel.tables.dates import looks_like_date
 from zonemodel.tables.headings import fits
 from zonemodel.tables.selection import EVERY_ROW, Selection, rows_key
 from zonemodel.tables.table import Table
@@ -17,14 +18,16 @@ _PLACE = (
     "zone|area|region|district|county|tract|city|town|village|municipality|state|province|country|countries|nation"
     "|territory|territories|location|place|node|patch|borough|canton|prefecture|department|commune|parish|ward|entity"
     "|jurisdiction|continent|subregion|locality|postcode|zip|geo|admin|fips|iso|nuts|lad|ltla|utla|municipio|estado|uf"
-    "|provincia|regione|regiao|pais|comuna|bundesland|landkreis|kreis|departement|gemeente"
+    "|provincia|regione|regiao|pais|comuna|bundesland|landkreis|kreis|departement|gemeente|geography|dep"
 )
 _OF_A_PLACE = r"and|or|of|name|code|id|cd|nm|residence|reporting|health|home|nome|nombre|codice|denominazione|\d"
 _PLACE_HEADING = f"(?:{_OF_A_PLACE})*(?:{_PLACE})(?:{_PLACE}|{_OF_A_PLACE})*"
 AGE_HEADING = r"ages?(?:group|grp|band|class|range|category|cat)?s?\d*|altersgruppe|edad|idade|faixaetaria"
-_OTHER_GROUP_HEADING = "sex|gender|geschlecht|sexo|stratum|strata"
+GROUP_HEADING = rf"{_PLACE_HEADING}|{AGE_HEADING}|clage\d*|sex|gender|geschlecht|sexo|stratum|strata"
 INDICATOR_HEADING = "(?:indicator|metric|measure|variable|statistic|outcome|compartment|series|unit)(?:name|type)?|type"
 _LEVEL_HEADING = f"(?:{_PLACE}|aggregation|geography)?level|(?:{_PLACE}|geography)type"
+
+_FLAG_HEADING = "fatalities|partofcumulativecountseries"  # Project Tycho's 1 for deaths, and for running totals
 
 # Cells that name what is counted, whatever their heading says.
 _INDICATOR = (
@@ -55,8 +58,8 @@ def label_columns(table: Table, time_of_row: np.ndarray, used: Collection[int], 
     varying = [column for column in columns if len(set(table.text(column))) > 1]
     has_repeats = len(np.unique(time_of_row)) < len(time_of_row)
     for column in varying:
-        # Beside a single series, a "level" is rather that of an alert.
-        matters = has_repeats or not is_headed(table, column, _LEVEL_HEADING)
+        # Beside a single series, a "level" is rather that of an alert, and "fatalities" are a count.
+        matters = has_repeats or not is_headed(table, column, f"{_LEVEL_HEADING}|{_FLAG_HEADING}")
         if matters and column not in selection.columns and _mixes_kinds(table, column):
             raise _not_to_be_added(table, column)
     if not has_repeats:
@@ -70,6 +73,13 @@ def label_columns(table: Table, time_of_row: np.ndarray, used: Collection[int], 
 
     others = [column for column in varying if column not in labels]
     telling = _most_telling(table, time_of_row, labels, others)
+    if telling is not None and looks_like_date(table.rows[0][telling]):
+        raise InputError(
+            f"{table.name}: rows of one time differ in a second date, {table.title(telling)}. If each person is in "
+            f"one row only, add them up with --read {rows_key(table, next(iter(used)), EVERY_ROW)}. If they are "
+            "versions of one count, choose the last, as in "
+            f"--read {rows_key(table, telling, max(table.text(telling)))}."
+        )
     if telling is not None:
         raise _not_to_be_added(table, telling)
     raise table.fault(
@@ -86,6 +96,8 @@ def is_headed(table: Table, column: int, pattern: str) -> bool:
 
 def _mixes_kinds(table: Table, column: int) -> bool:
     """Whether the column names indicators, such as cases and deaths, or levels, such as nations and regions."""
+    if is_headed(table, column, _FLAG_HEADING):
+        return set(table.text(column)) == {"0", "1"}
     if is_numeric(table, column) and not is_headed(table, column, _LEVEL_HEADING):
         return False
     if is_headed(table, column, f"{INDICATOR_HEADING}|{_LEVEL_HEADING}"):
@@ -95,7 +107,7 @@ def _mixes_kinds(table: Table, column: int) -> bool:
 
 def _holds_groups(table: Table, column: int) -> bool:
     """Whether each person is counted under one of its cells only, as with places, ages and sexes."""
-    if is_headed(table, column, f"{_PLACE_HEADING}|{AGE_HEADING}|{_OTHER_GROUP_HEADING}"):
+    if is_headed(table, column, GROUP_HEADING):
         return True
     cells = list(set(table.text(column)))
     are_ranges = all(re.fullmatch(r"[<>]?\d+ ?(?:\+|(?:-|–|to) ?\d+)|[<>]\d+", cell) for cell in cells)

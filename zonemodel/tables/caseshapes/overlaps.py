@@ -1,6 +1,7 @@
 """Leaving out the series whose people are in other series too, such as a world among its countries."""
 
 import re
+from collections import defaultdict
 from itertools import combinations
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from zonemodel.errors import InputError, listing, quoted
 from zonemodel.tables.ages import age_bands
 from zonemodel.tables.caseshapes.labels import AGE_HEADING, is_headed
-from zonemodel.tables.caseshapes.rising import Shape, shape_of
-from zonemodel.tables.caseshapes.running import running_totals
+from zonemodel.tables.caseshapes.rising import Shape
+from zonemodel.tables.caseshapes.running import shape_of_sum
 from zonemodel.tables.caseshapes.series import CountSeries
 from zonemodel.tables.caseshapes.sums import Sum, find_sums
+from zonemodel.tables.numbers import is_gap
 from zonemodel.tables.selection import EVERY_ROW, rows_key
 from zonemodel.tables.table import Table
 from zonemodel.tables.totals import says_total
@@ -38,14 +40,14 @@ def without_overlaps(table: Table, series: CountSeries) -> CountSeries:
     series = _without_sums(table, series)
     _refuse_overlapping_ages(table, series)
     _note_twins(table, series)
+    _note_wider_places(table, series)
     return series
 
 
 def _sums(series: CountSeries) -> list[Sum]:
     """Running totals are compared by their rises, since any two smooth curves of one size look alike."""
     counts = series.counts
-    totals = running_totals(series)
-    if shape_of(totals[np.isfinite(totals)]) in (Shape.DOUBTFUL, Shape.RUNNING_TOTAL):
+    if shape_of_sum(series) in (Shape.DOUBTFUL, Shape.RUNNING_TOTAL):
         counts = np.diff(counts, axis=1)
     return find_sums(counts, series.labels)
 
@@ -123,6 +125,24 @@ def _refuse_overlapping_ages(table: Table, series: CountSeries) -> None:
                     f"{table.name}: the ages {quoted(one)} and {quoted(other)} overlap. List those to add up with "
                     f"`rows`, as in --read {example}."
                 )
+
+
+def _note_wider_places(table: Table, series: CountSeries) -> None:
+    """A state's row has no city. It may include its cities, as in Project Tycho, or be the rest, as in JHU's files."""
+    sizes = np.nansum(series.counts, axis=1)
+    for position, column in enumerate(series.columns):
+        alike = defaultdict(list)  # the series that differ in this column only
+        for index, label in enumerate(series.labels):
+            alike[label[:position] + label[position + 1 :]].append(index)
+        for group in alike.values():
+            wider = [index for index in group if is_gap(series.labels[index][position])]
+            others = [index for index in group if index not in wider]
+            if len(wider) == 1 and sizes[wider[0]] >= sizes[others].sum() > 0:
+                table.notes.append(
+                    f"{quoted(series.name(wider[0]))} has no {table.title(column)}, and was added to the rows that "
+                    "have one (if it includes them, choose with `rows`)"
+                )
+                return
 
 
 def _note_twins(table: Table, series: CountSeries) -> None:

@@ -9,6 +9,7 @@ from zonemodel.tables.caseshapes.labels import INDICATOR_HEADING, is_headed
 from zonemodel.tables.caseshapes.rising import Shape, is_worth_mentioning, shape_of
 from zonemodel.tables.caseshapes.series import CountSeries
 from zonemodel.tables.caseshapes.timeaxis import TimeAxis
+from zonemodel.tables.headings import words_of
 from zonemodel.tables.table import Table
 
 _SAYS_RUNNING = re.compile(
@@ -18,6 +19,7 @@ _SAYS_TOTAL = re.compile(r"total|(?<![a-z])tot(?![a-z])", re.IGNORECASE)  # over
 _SAYS_NEW = re.compile(r"(?<![a-z])new|daily|weekly|inciden|nuev[oa]s|nuovi|nov[oa]s|新增", re.IGNORECASE)
 
 _MOST_CORRECTIONS = 0.15  # of the steps of a column that is headed as a running total
+_MOST_FALLS_PER_RISE = 1 / 3  # new counts have about 1, and running totals next to 0
 _MOST_LOST = 0.5  # of the people, beyond which what is left is no longer the series
 _SAME_STEP = 0.11  # months differ by this much
 
@@ -33,6 +35,27 @@ def running_totals(series: CountSeries) -> np.ndarray:
     return np.where(is_unknown & (first <= 1), 0, counts).sum(axis=0)
 
 
+def shape_of_sum(series: CountSeries) -> Shape:
+    """The shape of the sum over the series, if they are running totals.
+
+    Where only the days with cases have a row, new counts that are carried forward add up to a rising curve too. So
+    the series must then also rise from one of their own rows to the next.
+    """
+    is_carried = np.maximum.accumulate(series.has_row, axis=1) & ~series.has_row
+    if is_carried.any():
+        of_series, _ = np.nonzero(series.has_row)
+        steps = np.diff(series.counts[series.has_row])[np.diff(of_series) == 0]
+        if np.count_nonzero(steps < 0) >= _MOST_FALLS_PER_RISE * np.count_nonzero(steps > 0):
+            return Shape.FALLS
+    totals = running_totals(series)
+    return shape_of(totals[np.isfinite(totals)])
+
+
+def says_running(words: str) -> bool:
+    """Whether a heading calls its counts running totals."""
+    return _SAYS_RUNNING.search(words_of(words)) is not None
+
+
 def are_running_totals(table: Table, series: CountSeries, events: bool, said: bool | None) -> bool:
     """Whether to take differences. Only `events` can be; `said` is the key `cumulative`."""
     if said and not events:
@@ -45,29 +68,29 @@ def are_running_totals(table: Table, series: CountSeries, events: bool, said: bo
 
     totals = running_totals(series)
     totals = totals[np.isfinite(totals)]
-    shape = shape_of(totals)
+    shape = shape_of_sum(series)
     name = quoted(series.heading)
-    words = _description(table, series)
+    words = description(table, series)
     says_new = _SAYS_NEW.search(words) is not None
-    says_running = _SAYS_RUNNING.search(words) is not None
+    is_headed_so = says_running(words)
     if _SAYS_TOTAL.search(words) and not says_new:
-        says_running = says_running or (shape is not Shape.FALLS and is_worth_mentioning(totals))
+        is_headed_so = is_headed_so or (shape is not Shape.FALLS and is_worth_mentioning(totals))
 
     if not events:
-        if says_running or shape is Shape.RUNNING_TOTAL:
+        if is_headed_so or shape is Shape.RUNNING_TOTAL:
             table.notes.append(
                 f"{name} looks like running totals, and was fitted as it stands, which is right only for a "
                 "compartment that nobody leaves (for new cases, observe the incidence)"
             )
         return False
     steps = np.diff(totals)
-    if says_running and np.count_nonzero(steps < 0) > max(_MOST_CORRECTIONS * len(steps), 1):
+    if is_headed_so and np.count_nonzero(steps < 0) > max(_MOST_CORRECTIONS * len(steps), 1):
         raise InputError(
             f"{table.name}: {name} is headed as a running total, but often falls, as a total over the last days "
             "does. Choose another with `column`, or set `cumulative` to true or false."
         )
-    if says_running or (shape is Shape.RUNNING_TOTAL and not says_new):
-        reason = "its heading" if says_running else "its shape"
+    if is_headed_so or (shape is Shape.RUNNING_TOTAL and not says_new):
+        reason = "its heading" if is_headed_so else "its shape"
         table.notes.append(
             f"{name} was read as running totals, by {reason}, and their differences were taken (if that is wrong, "
             "set `cumulative` to false)"
@@ -87,13 +110,13 @@ def are_running_totals(table: Table, series: CountSeries, events: bool, said: bo
     return False
 
 
-def _description(table: Table, series: CountSeries) -> str:
+def description(table: Table, series: CountSeries) -> str:
     """The heading of the counts and, in a table of indicators, the name of the one that is left."""
     words = [series.heading]
     for column in range(table.width):
         if is_headed(table, column, INDICATOR_HEADING):
             words.append(table.rows[0][column])
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", " ".join(words))  # cumCases is two words
+    return " ".join(map(words_of, words))
 
 
 def new_counts(table: Table, totals: np.ndarray, axis: TimeAxis) -> np.ndarray:

@@ -2,29 +2,22 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from zonemodel.errors import InputError
 from zonemodel.keys import Column
 from zonemodel.limits import require_memory
+from zonemodel.tables.caseshapes.countcolumn import COUNT_HEADINGS, count_column
 from zonemodel.tables.caseshapes.labels import choose_indicator, label_columns
 from zonemodel.tables.caseshapes.timeaxis import TimeAxis
-from zonemodel.tables.columnsearch import find_column, numeric_columns, undecided
 from zonemodel.tables.dates import looks_like_date
 from zonemodel.tables.reading import SeriesReading
 from zonemodel.tables.selection import Selection, select_rows
 from zonemodel.tables.table import Table
-from zonemodel.tables.timecolumn import read_time_column
+from zonemodel.tables.timecolumn import TimeColumn, read_time_column
 from zonemodel.tables.weeks import looks_like_week
-
-COUNT_HEADINGS = (
-    "(?:new|daily)(?:cases|confirmed)|incidence|prevalence",
-    "cases|counts?|confirmed|infected|value|i",
-    "weekly(?:cases|count)|cases(?:weekly|new)",
-    "(?:cum|cumulative|total)(?:cases|confirmed)",
-)
-_COUNT_KEY = "`column`"
 
 # A row of data may hold two dates, such as those of onset and report. A row with more is a header of dates.
 _MOST_DATES_IN_A_ROW = 2
@@ -55,6 +48,8 @@ class CountSeries:
         Whether the times were calendar weeks, each of which now stands as its first day.
     selection
         What `rows` asked for.
+    ends_its_period
+        Whether each count is known to be of the days up to its time.
     """
 
     axis: TimeAxis
@@ -66,10 +61,18 @@ class CountSeries:
     time_heading: str
     time_is_period: bool
     selection: Selection
+    ends_its_period: bool = False
 
     def name(self, series: int | np.integer) -> str:
         """What messages call the series."""
-        return ", ".join(dict.fromkeys(cell for cell in self.labels[series] if cell))
+        return ", ".join(dict.fromkeys(cell for cell in self.labels[series] if cell)) or "(no name)"
+
+    def at(self, wanted: np.ndarray) -> "CountSeries":
+        """At the marked times only. Dates count from the first of those."""
+        axis = replace(self.axis, days=self.axis.days[wanted])
+        if axis.start is not None:
+            axis = TimeAxis(axis.days - axis.days[0], axis.start + timedelta(days=axis.days[0]))
+        return replace(self, axis=axis, counts=self.counts[:, wanted], has_row=self.has_row[:, wanted])
 
     def without(self, unwanted: np.ndarray) -> "CountSeries":
         """All but the marked series, at the times that those which stay have."""
@@ -84,7 +87,7 @@ class CountSeries:
         )
 
 
-def read_count_series(table: Table, wanted: Column | None, reading: SeriesReading) -> CountSeries:
+def read_count_series(table: Table, wanted: Column | None, reading: SeriesReading, events: bool) -> CountSeries:
     """The counts in the `wanted` column, or else under dates that run across, or else in the likeliest column."""
     across = _dates_across(table) if wanted is None else {}
     if across:
@@ -105,8 +108,8 @@ def read_count_series(table: Table, wanted: Column | None, reading: SeriesReadin
         heading = "cases"
         time_heading = "date"
     else:
-        time = read_time_column(table, reading)
-        column = _count_column(table, wanted, [*time.columns, *selection.columns])
+        time = _without_hour_of_report(read_time_column(table, reading))
+        column = count_column(table, wanted, [*time.columns, *selection.columns], events)
         used = [*time.columns, column]
         values = table.numbers([column], people=True, gaps=True)
         days, time_of_row = np.unique(time.days, return_inverse=True)
@@ -131,6 +134,18 @@ def read_count_series(table: Table, wanted: Column | None, reading: SeriesReadin
     )
 
 
+def _without_hour_of_report(time: TimeColumn) -> TimeColumn:
+    """One report a day is of that day, at whatever hour it came out."""
+    if time.start is None:
+        return time
+    midnight = datetime.combine(time.start.date(), datetime.min.time())
+    dates, hours = np.divmod(np.round(time.days + (time.start - midnight) / timedelta(days=1), 8), 1)
+    is_one_a_day = len(np.unique(dates)) == len(np.unique(time.days))
+    if not is_one_a_day or np.ptp(hours) >= 0.5:
+        return time
+    return replace(time, days=dates, start=midnight)
+
+
 def _dates_across(table: Table) -> dict[int, str]:
     """By column, the date or week that heads it, if the table has a column for each."""
     dates = {}
@@ -147,14 +162,3 @@ def _as_column(table: Table, dates: list[str]) -> Table:
     """The dates of the header as a table of their own, which shares the notes."""
     line = max(table.lines[0] - 1, 1)
     return replace(table, header=["date"], rows=[[date] for date in dates], lines=[line] * len(dates))
-
-
-def _count_column(table: Table, wanted: Column | None, taken: list[int]) -> int:
-    """The column that is named or has a usual heading, or else the only one of numbers."""
-    column = find_column(table, COUNT_HEADINGS, _COUNT_KEY, wanted)
-    if column is not None:
-        return column
-    candidates = numeric_columns(table, taken)
-    if len(candidates) != 1:
-        raise undecided(table, candidates, _COUNT_KEY)
-    return candidates[0]

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from zonemodel.errors import InputError
+from zonemodel.errors import InputError, listing
 from zonemodel.tables.columnsearch import find_column, free_columns, mention_rivals, undecided
 from zonemodel.tables.flowshapes.blocks import fill_blocks
 from zonemodel.tables.flowshapes.flowcells import FlowCells, index_ids
@@ -13,6 +13,7 @@ from zonemodel.tables.headings import fits
 from zonemodel.tables.joinedids import fips_columns, named_columns, read_ids, titles
 from zonemodel.tables.reading import FlowColumns, IdColumns
 from zonemodel.tables.table import Table
+from zonemodel.tables.timesearch import DATE_HEADING, YEAR_HEADING
 from zonemodel.tables.totals import drop_subtotals, drop_totals
 from zonemodel.zones import ZoneIds
 
@@ -20,8 +21,8 @@ from zonemodel.zones import ZoneIds
 # FIPS". h_geocode and w_geocode are the home and the workplace in the US Census Bureau's LODES files.
 _BEFORE = "(?:(?:place|area|county|zone)of)?(?:usual)?"
 _AFTER = "(?:zone|id|code|geoid|fips|county|area|region|node)*"
-_ORIGIN = "(?:origin|orig|from|source|src|home|residence|res|o|i|origem|origen|hgeocode)"
-_DESTINATION = "(?:destination|dest|to|target|dst|work|workplace|d|j|destino|wgeocode)"
+_ORIGIN = "(?:origin|orig|from|source|src|home|residence|res|o|i|origem|origen|hgeocode|geoido)"
+_DESTINATION = "(?:destination|dest|to|target|dst|work|workplace|d|j|destino|wgeocode|geoidd|dclt)"
 ORIGIN_HEADING = f"{_BEFORE}{_ORIGIN}{_AFTER}"
 DESTINATION_HEADING = f"{_BEFORE}{_DESTINATION}{_AFTER}"
 _SURE_FLOW_HEADING = "flows?"
@@ -29,7 +30,8 @@ _VAGUE_FLOW_HEADING = (
     "count|commuters|workers(?:incommutingflow)?|people|"
     "persons|trips|weight|value|number|n|share|rate|volume|total|length"
 )
-FLOW_HEADINGS = (_SURE_FLOW_HEADING, _VAGUE_FLOW_HEADING)
+_FLOW_OF_AN_OFFICE = r"s000|nbflux\w*|allcategories\w*"  # all workers, in the tables of LODES, INSEE and ONS
+FLOW_HEADINGS = (_SURE_FLOW_HEADING, _VAGUE_FLOW_HEADING, _FLOW_OF_AN_OFFICE)
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,24 @@ def read_long(table: Table, zones: ZoneIds | None, columns: FlowColumns, people:
 
     value = table.column_numbers(column_of.flow, people=people, gaps=True)
     ids, origin, destination = index_ids(read_ids(table, column_of.origin), read_ids(table, column_of.destination))
+    _note_periods_added(table, [*ends, column_of.flow], origin * len(ids) + destination)
     id_titles = f"{titles(table, column_of.origin)} and {titles(table, column_of.destination)}"
     return FlowCells(ids, origin, destination, value, np.arange(len(value)), id_titles)
+
+
+def _note_periods_added(table: Table, used: list[int], pairs: np.ndarray) -> None:
+    """Modes of travel add up to the commuters, but the counts of two years do not."""
+    if len(np.unique(pairs)) == len(pairs):
+        return
+    for column, heading in enumerate(table.headings):
+        if column in used or not fits(heading, f"{YEAR_HEADING}|{DATE_HEADING}|timeperiod"):
+            continue
+        periods = list(dict.fromkeys(table.text(column)))
+        if len(periods) > 1:
+            table.notes.append(
+                f"the flows of every {table.title(column)} ({listing(periods, 3)}) were added up, which counts a "
+                "person once for each: keep the rows of one"
+            )
 
 
 def has_origin_and_destination(table: Table) -> bool:
@@ -74,6 +92,8 @@ def _end_columns(table: Table, words: str, key: str, wanted: IdColumns | None = 
         if fips:
             return fips
         raise
+    if column is None and words == _ORIGIN and "DCLT" in table.headings:  # INSEE's place of work, beside the home
+        column = find_column(table, ["codgeo"], key)
     if column is None or column in fips:
         return fips
     return [column]
