@@ -127,8 +127,10 @@ def _translated(path: Path, request: ModelRequest, model: Translation, geography
         zones = geography.scenario.zones
         size = sized(model, zones.population, travels)
         draft = replace(draft, model=model, size=size, tables=geography.tables, zones=zones.names)
+        if travels and size.size and size.size not in size.definitions:
+            draft = _with_the_dead_in_the_crowd(draft, zones.population)
         scenario = _built(draft, path)
-        if travels and size.size in scenario.parameters:
+        if travels and draft.size.size in scenario.parameters:
             notes.append(
                 f"Guess: rates are scaled by {size.size}, which is fixed for each zone, so a crowd of visitors raises "
                 "the contacts there, and R0 may differ from the file's. If contacts should not depend on the crowd, "
@@ -161,6 +163,18 @@ def _with_counters_that_can_travel(model: Translation, one_zone: Scenario) -> Tr
     moved = [built.compartments[index] for index in built.counters if index in read or index in untallied]
     counters = tuple(key for key in model.roles.counters if key not in moved)
     return replace(model, roles=replace(model.roles, counters=counters, local=(*model.roles.local, *moved)))
+
+
+def _with_the_dead_in_the_crowd(draft: Draft, population: np.ndarray) -> Draft:
+    """A file that divides by a fixed population counts its dead in it. If they stay people, the size can be N."""
+    model = draft.model
+    dead = {flow.target for flow in model.flows if flow.source in model.people} & set(model.roles.counters)
+    counters = tuple(key for key in model.roles.counters if key not in dead)
+    model = replace(model, roles=replace(model.roles, counters=counters))
+    size = sized(model, population, travels=True)
+    if size.size not in size.definitions:
+        return draft
+    return replace(draft, model=model, size=size, counts_the_dead=True)
 
 
 def _understood(draft: Draft) -> list[str]:

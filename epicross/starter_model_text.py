@@ -31,6 +31,8 @@ class Draft:
         The keys of [zones] and [mobility], and the names of the zones.
     guessed_infected
         Whether the user left the infected compartments to be guessed.
+    counts_the_dead
+        Whether the dead are kept among the people, and so in N.
     """
 
     file_name: str
@@ -40,6 +42,7 @@ class Draft:
     tables: Mapping[str, Table]
     zones: Sequence[str]
     guessed_infected: bool
+    counts_the_dead: bool = False
 
 
 def comment(text: str, indent: str = "") -> list[str]:
@@ -108,6 +111,9 @@ def _model(draft: Draft) -> list[str]:
             lines += comment(f"Guess: {guessed[key]}")
         if names or key == "infected":
             lines += _list(key, names)
+    if draft.counts_the_dead:
+        lines += comment("Guess: the dead stay in N, as the file's rates are for a population of fixed size.")
+        lines += _list("people", model.people)
     if model.clock.remark:
         lines += comment(model.clock.remark)
     if model.clock.remark or model.clock.time_unit != "day":

@@ -143,6 +143,16 @@ def test_a_size_that_ignores_the_crowd_gets_a_notice(tmp_path):
         epicross.init(tmp_path / "model.toml", model=tmp_path / "model.xml", flows=tmp_path / "flows.csv")
 
 
+def test_commuters_keep_the_r0_of_a_model_with_deaths_and_a_fixed_population(tmp_path):
+    reactions = ["S -> I: 0.6 * S * I / 1000", "I -> R: 0.2 * I", "I -> Dead: 0.1 * I"]
+    (tmp_path / "flows.csv").write_text("origin,destination,flow\nA,A,4000\nA,B,6000\nB,B,10000\n")
+    text = sbml({"S": 990, "I": 10, "R": 0, "Dead": 0}, {}, reactions)
+    scenario = imported(tmp_path, text, flows=tmp_path / "flows.csv")
+    assert epicross.analyze(scenario).r0 == pytest.approx(2)
+    assert not any("N includes" in notice for notice in scenario.notices)
+    assert distance_from_roadrunner(tmp_path / "model.xml", scenario.with_values({"days": 30})) < 1e-5
+
+
 def test_the_infected_can_be_given(tmp_path):
     assert imported(tmp_path, sbml(**SIR), infected=["I", "R"]).to_dict()["model"]["infected"] == ["I", "R"]
 
