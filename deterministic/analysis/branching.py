@@ -23,7 +23,6 @@ nodes. That is why each transpose below has a weight on either side.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from deterministic.analysis.by_zone import over_strata, split_strata
 from deterministic.analysis.cycle import MIDNIGHT, Cycle
@@ -52,6 +51,9 @@ def infectiousness_levels(dispersion: float | None) -> Levels:
     """
     if dispersion is None:
         return Levels(np.ones(1), np.ones(1))
+
+    from scipy import stats  # loaded here, since that takes longer than most analyses
+
     gamma = stats.gamma(dispersion, scale=1 / dispersion)
     # For a large dispersion k the logarithm's standard deviation is about k^-1/2, and the step must resolve that.
     step = min(0.5, 0.6 / np.sqrt(dispersion))

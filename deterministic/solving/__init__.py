@@ -2,7 +2,7 @@
 
 Each module builds on those before it:
 
-- `rates`: the rate of each transition in one place, and its derivatives (by way of `symbolic`).
+- `rates`: the rate of each transition in one place, and its derivatives (by way of `quotients` or `symbolic`).
 - `field`: the right-hand side of the ODE while nobody commutes. `linearisation` and `gradient` differentiate it.
 - `meanfield`: a scenario's rows, its journeys, and the field of each epoch and phase of the day.
 - `integrator`, `cohorts` and `stepper`: from one time to the next.

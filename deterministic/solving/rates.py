@@ -15,6 +15,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from deterministic.solving import quotients
 from deterministic.solving.limiting import limit_at_empty
 from zonemodel.compiling.strata.pooling import separate_pools
 from zonemodel.language import codegen
@@ -39,10 +40,9 @@ class Partial:
 
 @dataclass(frozen=True)
 class _Derivatives:
-    """Compiled derivatives: `leaves` picks the inputs that the rates use, and `evaluate` gives each of `partials`."""
+    """Compiled derivatives: `evaluate` takes what a rate reads, and gives each of `partials`."""
 
     partials: list[Partial]
-    leaves: Callable[..., Sequence[np.ndarray]]
     evaluate: Callable[..., Sequence[np.ndarray]]
 
     def at(
@@ -50,8 +50,7 @@ class _Derivatives:
     ) -> np.ndarray:
         """By partial and place."""
         places = present.shape[1]
-        leaves = self.leaves(present, own, parameters, np.float64(t), pooled)
-        formulas = self.evaluate(*(np.broadcast_to(leaf, places) for leaf in leaves))
+        formulas = self.evaluate(present, own, parameters, np.float64(t), pooled)
         values = np.empty((len(self.partials), places))
         for row, value in zip(values, formulas, strict=True):
             row[:] = value
@@ -196,7 +195,31 @@ def _is_linear(transition: Transition) -> bool:
 
 
 def _differentiate(trees: Sequence[Node]) -> _Derivatives:
-    # Loaded here, since an ODE that is not stiff never needs a derivative.
+    if all(quotients.is_plain(tree) for tree in trees):
+        return _by_plain_rules(trees)
+    return _by_sympy(trees)
+
+
+def _by_plain_rules(trees: Sequence[Node]) -> _Derivatives:
+    sources = {}
+    for index, tree in enumerate(trees):
+        for leaf in quotients.inputs_of(tree):
+            sources[Partial(index, leaf.op, leaf.value)] = codegen.source(quotients.derivative(tree, leaf))
+
+    # Those by the parts of N are all alike, and are computed once.
+    distinct = list(dict.fromkeys(sources.values()))
+    positions = [distinct.index(source) for source in sources.values()]
+    of_distinct = codegen.function(_ARGUMENTS, distinct, codegen.ARRAYS)
+
+    def evaluate(*inputs: np.ndarray) -> Sequence[np.ndarray]:
+        values = of_distinct(*inputs)
+        return [values[position] for position in positions]
+
+    return _Derivatives(list(sources), evaluate)
+
+
+def _by_sympy(trees: Sequence[Node]) -> _Derivatives:
+    # Loaded here, since that is slow, and most models never need it.
     import sympy
 
     from deterministic.solving.symbolic import to_sympy
@@ -209,6 +232,11 @@ def _differentiate(trees: Sequence[Node]) -> _Derivatives:
             if leaf.op != "time" and rate.has(symbol):
                 formulas[Partial(index, leaf.op, leaf.value)] = sympy.diff(rate, symbol)
 
-    evaluate = sympy.lambdify(list(symbols.values()), list(formulas.values()), "numpy", cse=True)
+    of_leaves = sympy.lambdify(list(symbols.values()), list(formulas.values()), "numpy", cse=True)
     leaves = codegen.function(_ARGUMENTS, [codegen.source(leaf) for leaf in symbols], {})
-    return _Derivatives(list(formulas), leaves, evaluate)
+
+    def evaluate(present: np.ndarray, *other_inputs: np.ndarray) -> Sequence[np.ndarray]:
+        places = present.shape[1]
+        return of_leaves(*(np.broadcast_to(leaf, places) for leaf in leaves(present, *other_inputs)))
+
+    return _Derivatives(list(formulas), evaluate)
