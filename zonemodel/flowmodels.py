@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from zonemodel.errors import InputError, quoted
 from zonemodel.zones import Zones
@@ -29,6 +28,8 @@ def great_circle(start: np.ndarray, end: np.ndarray) -> np.ndarray:
 def distances(zones: Zones, how: str, links: sparse.csr_array | None) -> DistancesFrom:
     """Distances as `mobility.distance` names them: "graph" along the `links`, "planar" or "great-circle"."""
     if how == "graph":
+        from scipy.sparse.csgraph import dijkstra  # loaded here, since it brings all of SciPy's linear algebra
+
         return lambda zone: dijkstra(links, directed=False, indices=zone)
     points = zones.coordinates
     if points is None:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from epicross.cli import basics, contrasting, studies, sweeping
+from epicross.cli.collector import skip_collecting_at_exit
 from epicross.cli.messages import plain_messages
 from zonemodel.version import __version__
 
@@ -52,5 +53,6 @@ def _epicross(
 
 def main() -> None:
     """Run the command on the arguments of this process, and exit."""
+    skip_collecting_at_exit()
     with plain_messages():
         app(prog_name="epicross")

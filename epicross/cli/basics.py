@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from epicross import bundled
 from epicross.cli import flags
+from epicross.cli.collector import importing
 from zonemodel.errors import InputError
 
 
@@ -66,9 +67,11 @@ def analyze(
     """Give R0, equilibria and the chance of an outbreak."""
     scenario = flags.scenario_from(source, sets, population, for_program=as_json)
 
-    from epicross import api
-    from epicross.cli.analysis_text import show_analysis
-    from epicross.cli.progress import progress_display
+    with importing():
+        import deterministic.analysis.analyze  # noqa: F401 (`api.analyze` would import it outside this block)
+        from epicross import api
+        from epicross.cli.analysis_text import show_analysis
+        from epicross.cli.progress import progress_display
 
     with progress_display() as progress:
         progress("thresholds and equilibria", 0, 0)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, overload
 
 from typer import Argument, Option, echo
 
+from epicross.cli.collector import importing
 from zonemodel.errors import InputError, Notice, quoted
 
 if TYPE_CHECKING:
@@ -123,8 +124,9 @@ def scenario_from(
 
     `for_program` keeps the standard output free for JSON. With `quiet`, the transitions of equations are not printed.
     """
-    from epicross.api import load
-    from zonemodel.scenario.overriding import outcome_keys
+    with importing():
+        from epicross.api import load
+        from zonemodel.scenario.overriding import outcome_keys
 
     values = pairs(sets, "--set")
     named = outcome_keys(_outcomes(outcomes))

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from zonemodel import limits
-from zonemodel.building.equations.model_table import check_form, with_transitions
 from zonemodel.building.finding_tallies import find_tallies
 from zonemodel.building.not_people import check_roles
 from zonemodel.errors import InputError, choice, listing, quoted
@@ -20,6 +19,7 @@ from zonemodel.presets import PRESETS
 from zonemodel.time_units import DAY, per_day
 
 _TRANSITION = re.compile(rf"(?P<source>[^:]*?){ARROW}(?P<target>[^:]*):(?P<rate>.*)", re.DOTALL)
+_REPLACED_BY_EQUATIONS = ("compartments", "transitions")
 
 
 def build_model(written: str | Mapping[str, Any], parameters: Mapping[str, object]) -> Model:
@@ -27,9 +27,12 @@ def build_model(written: str | Mapping[str, Any], parameters: Mapping[str, objec
     if isinstance(written, str):
         preset = choice(written, PRESETS, "model")
         return _model(PRESETS[preset], parameters, preset)
-    check_form(written)
+    _check_form(written)
     if "equations" not in written:
         return _model(written, parameters, preset=None)
+
+    from zonemodel.building.equations.model_table import with_transitions  # loaded here, since it is much code
+
     _check_names(tuple(written["equations"]), written.get("define", {}), parameters, "equations")
     table, notices = with_transitions(written, parameters)
     model = _model(table, parameters, preset=None)
@@ -39,6 +42,15 @@ def build_model(written: str | Mapping[str, Any], parameters: Mapping[str, objec
 def compartment_index(name: str, compartments: Sequence[str], key: str) -> int:
     """The index of a compartment that the scenario names under `key`."""
     return compartments.index(choice(name, compartments, f"compartment in {key}"))
+
+
+def _check_form(table: Mapping[str, Any]) -> None:
+    """A model is given in one of two ways."""
+    for key in _REPLACED_BY_EQUATIONS:
+        if "equations" in table and key in table:
+            raise InputError(f"model.equations stands in place of model.{key}. Remove one of them.")
+        if "equations" not in table and key not in table:
+            raise InputError(f"model.{key} is missing. Add it, or give model.equations.")
 
 
 def _model(table: Mapping[str, Any], parameters: Collection[str], preset: str | None) -> Model:

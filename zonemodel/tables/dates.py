@@ -5,8 +5,6 @@ import warnings
 from collections.abc import Sequence
 from datetime import datetime
 
-from dateutil import parser
-
 from zonemodel.errors import quoted
 from zonemodel.tables.table import Table
 
@@ -90,6 +88,9 @@ def _parse(cell: str, day_first: bool) -> datetime | None:
     """The cell's date, or None if it has none."""
     if not looks_like_date(cell):
         return None
+
+    from dateutil import parser  # loaded here, since most scenarios have no dates
+
     # dateutil would apply `dayfirst` to 2020-03-04 too.
     has_day_first = day_first and _YEAR_LAST.match(cell) is not None
     western = re.sub("[年月]", "-", cell).rstrip("日")

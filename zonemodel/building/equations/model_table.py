@@ -7,19 +7,9 @@ from zonemodel.building.equations.hidden_pairs import refuse_hidden_pairs
 from zonemodel.building.equations.names import Names
 from zonemodel.building.equations.understanding import understand
 from zonemodel.building.values import is_number
-from zonemodel.errors import InputError, choice
+from zonemodel.errors import choice
 
-_REPLACED = ("compartments", "transitions")
 _ROLES = ("infected", "local", "counters", "people")
-
-
-def check_form(table: Mapping[str, Any]) -> None:
-    """A model is given in one of two ways."""
-    for key in _REPLACED:
-        if "equations" in table and key in table:
-            raise InputError(f"model.equations stands in place of model.{key}. Remove one of them.")
-        if "equations" not in table and key not in table:
-            raise InputError(f"model.{key} is missing. Add it, or give model.equations.")
 
 
 def with_transitions(table: Mapping[str, Any], parameters: Mapping[str, object]) -> tuple[dict[str, Any], list[str]]:
