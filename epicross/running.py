@@ -85,5 +85,5 @@ def _ode_run(scenario: Scenario, runs: int | None, seed: int | None, runner: Run
         notice = "The ODE has one run and no randomness, so runs, seed and workers do not apply."
         warnings.warn(notice, Notice, stacklevel=4)  # past `engine_runs` and `simulate`, to the user's line
     runner.tell("ODE")
-    batches = [solve(scenario)]
+    batches = [solve(scenario, one_off=True)]
     return EngineRuns(1, {"engine": ODE}, batches, partial(collect, scenario, batches, 1))

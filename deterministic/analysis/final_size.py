@@ -79,7 +79,7 @@ def _follow_to_the_end(cycle: Cycle) -> np.ndarray:
     at_risk = [each for each in range(len(model.compartments)) if struck & cycle.structure.reachable({each})]
     between_looks = _between_looks(cycle)
 
-    trajectory = start_trajectory(Stepper(mean), mean.initial_state())
+    trajectory = start_trajectory(Stepper(mean), mean.initial_state(), one_off=True)
     people, _ = trajectory.report()
     ever_infected = people[:, list(model.infected_people)].sum(axis=1)
     t = last_case = 0.0

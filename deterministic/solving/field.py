@@ -201,17 +201,16 @@ class Field:
 
     def sources(self, counts: np.ndarray) -> np.ndarray:
         """Each transition's source count, from counts by compartment and row or place. A birth's is 1."""
-        if not self.rates.born.any():
-            return counts[self.rates.source]
-        ones = np.ones((1, counts.shape[1]))
-        return np.concatenate([counts, ones])[self.rates.source]
+        if self.rates.has_births:
+            counts = np.concatenate([counts, np.ones((1, counts.shape[1]))])
+        return counts.take(self.rates.source, axis=0)
 
     def hazards(self, state: np.ndarray, t: float) -> np.ndarray:
         """By transition and place. It is 0 where the source is empty, and a birth's is its rate."""
         present, own = self.counts(state)
         sources = self.sources(present)
         rates = self.rates(present, own, self.parameters, t, self.pooled(present, own, t))
-        return np.divide(rates, sources, out=np.zeros_like(rates), where=sources > 0)
+        return np.divide(rates, sources, out=np.zeros(rates.shape), where=sources > 0)
 
     def felt(self, hazards: np.ndarray) -> np.ndarray:
         """By transition and row: the hazards of the places, averaged over where the row is."""

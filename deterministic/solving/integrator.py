@@ -5,10 +5,10 @@ from the same steps as prevalence, and the two add up.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
-from scipy.integrate import DOP853, OdeSolver, Radau
 
 from deterministic.solving.field import Field
 from deterministic.solving.linearisation import flux_jacobian, jacobian
@@ -17,6 +17,9 @@ from deterministic.solving.rates import Rates, rates_of
 from deterministic.solving.sliding import drained, ramped_field, with_ramps
 from zonemodel.errors import InputError, quoted
 from zonemodel.language.bounds import HUGE
+
+if TYPE_CHECKING:
+    from scipy.integrate import OdeSolver
 
 # The tolerances are far below the error of any ensemble, so that a comparison may take the ODE as exact.
 RELATIVE_TOLERANCE = 1e-9
@@ -201,7 +204,7 @@ class Integrator:
             self._ramped_fields[field] = ramped_field(field, self._ramped_rates)
         return self._ramped_fields[field]
 
-    def _stuck(self, field: Field, state: np.ndarray, solver: OdeSolver) -> InputError:
+    def _stuck(self, field: Field, state: np.ndarray, solver: "OdeSolver") -> InputError:
         """The error that names the transition whose rate changes most within a few steps of this state."""
         reach = _STEPS_ACROSS_A_JUMP * solver.h_abs
         move = reach * field(state, solver.t)
@@ -215,7 +218,10 @@ class Integrator:
 
     def _solver(
         self, equations: _Equations, unknowns: np.ndarray, start: float, end: float, infected: float
-    ) -> OdeSolver:
+    ) -> "OdeSolver":
+        # Loaded here, since that takes far longer than a run in compiled code, which needs neither.
+        from scipy.integrate import DOP853, Radau
+
         options = {
             "rtol": RELATIVE_TOLERANCE,
             "atol": self._absolute_tolerances(equations, len(unknowns), infected),
@@ -253,7 +259,7 @@ class Integrator:
             raise self._mean.system.bad_rate(transition, zone, t, hazards[transition, zone])
 
 
-def _is_stiff(field: Field, state: np.ndarray, solver: OdeSolver) -> bool:
+def _is_stiff(field: Field, state: np.ndarray, solver: "OdeSolver") -> bool:
     """The Jacobian's diagonal holds the rates of leaving, and the largest stands in for its fastest eigenvalue."""
     fastest = np.abs(jacobian(field, state, solver.t).diagonal()).max()
     return solver.step_size * fastest > _STIFF_STEP

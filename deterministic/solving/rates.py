@@ -78,6 +78,8 @@ class Rates:
         By transition, the compartment that it empties. A birth has `width`, one past the last.
     born
         By transition, whether it is a birth.
+    has_births
+        Whether any is.
     anchored
         By transition, whether it is a birth that stays in its zone, whoever is there.
     stoichiometry
@@ -95,6 +97,7 @@ class Rates:
         self.width = width
         self.source = np.array([width if each.source == NOBODY else each.source for each in transitions])
         self.born = self.source == width
+        self.has_births = bool(self.born.any())
         self.anchored = np.isin(np.arange(len(transitions)), anchored_births)
         self.stoichiometry = _stoichiometry(transitions, width)
         self.linear = np.array([_is_linear(each) for each in transitions])
@@ -113,8 +116,8 @@ class Rates:
             pooled = np.maximum(pooled, 0)
         rates = np.empty((len(self.transitions), present.shape[1]))
         values = self._evaluate(present, own, parameters, np.float64(t), pooled)
-        for row, value in zip(rates, values, strict=True):
-            row[:] = value  # a constant rate is one number, not one for each place
+        for transition, value in enumerate(values):
+            rates[transition] = value  # a constant rate is one number, not one for each place
         return rates
 
     def slopes(

@@ -50,16 +50,10 @@ def segments(mean: MeanField, times: np.ndarray | None = None) -> Iterator[Segme
     timeline = build_timeline(mean.system, outputs=times, for_bounds=False)
     narrowed = between_jumps(timeline, mean.system)
     pulses = pulses_by_day(mean)
-    for index in range(len(timeline.start)):
-        yield Segment(
-            start=narrowed.start[index],
-            end=narrowed.end[index],
-            epoch=timeline.epoch[index],
-            away=timeline.away[index],
-            turn=timeline.turn[index],
-            is_output=timeline.output[index] >= 0,
-            pulses=pulses.get(timeline.end[index], ()),
-        )
+    # Python's own numbers are several times quicker than NumPy's to read and to compute with.
+    by_segment = zip(timeline.end.tolist(), *(column.tolist() for column in narrowed), strict=True)
+    for cut, start, end, epoch, away, turn, output in by_segment:
+        yield Segment(start, end, epoch, away, turn, is_output=output >= 0, pulses=pulses.get(cut, ()))
 
 
 def shares_by_row(mean: MeanField, state: np.ndarray, pulse: Pulse) -> np.ndarray:

@@ -8,7 +8,11 @@ trajectory    the run, and the way back to the general solver
 cohorts       the arrays of a run, and the calls of the kernels
 layout        which outcomes a cohort can have
 program       the rates as instructions
+method        the Runge-Kutta tableau and the tolerances
 integrating   the kernel that takes the cohorts through a segment
-regrouping    the kernel that shares their outcomes among the rows, and forms the next cohorts
+interpreting  how it runs the instructions
+regrouping    the kernel that shares the cohorts' outcomes among the rows, and forms the next cohorts
+loops         small loops over arrays, for both kernels
 jit           how the kernels are compiled
+keeping       where they are kept
 """

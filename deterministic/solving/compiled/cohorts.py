@@ -3,21 +3,21 @@
 import math
 
 import numpy as np
-from scipy.integrate import DOP853
+from scipy import sparse
 
 from deterministic.solving import integrator
-from deterministic.solving.compiled.integrating import Method, Workspace, integrate
+from deterministic.solving.compiled.integrating import Workspace, integrate
 from deterministic.solving.compiled.layout import KINDS_OF_NEWBORN, Layout, build_layout
+from deterministic.solving.compiled.method import STAGES, build_method
 from deterministic.solving.compiled.program import build_program
 from deterministic.solving.compiled.regrouping import Phase, Rows, regroup
+from deterministic.solving.field import sparse_matrix
 from deterministic.solving.meanfield import MeanField
-from zonemodel.language.bounds import HUGE
 
 # A rule of thumb. With fewer, starting each loop costs more than its work. With more, a block outgrows the cache.
 _LANES = 64
-# The general solver decides what becomes of infected who are about to be cut off at 0. The margin is for their division
-# among the rows.
-_ALL_BUT_GONE = 1e20 * integrator.GONE
+
+NO_CHANCE = np.zeros((0, 0))  # stands for the chances of leaving home where they are not read
 
 
 class CompiledCohorts:
@@ -36,9 +36,10 @@ class CompiledCohorts:
         self.away = False
         self._mean = mean
         self._layout = build_layout(mean.rates)
-        self._infected_pairs = np.flatnonzero(mean.infected[self._layout.outcome[: self._layout.pairs]])
+        self._totals = _totals(mean, self._layout)
+        self._parameters: tuple[int, np.ndarray] | None = None  # the latest, with their epoch
         self._program = build_program(mean.rates, parameters=mean.system.epochs[0].parameters.shape[1])
-        self._method = _method(mean)
+        self._method = build_method(mean.infected)
         self._room = _workspace(mean, self._layout, self._program.constants)
         self._steps = np.full(math.ceil(mean.zones / len(self._room.flux)), integrator.FIRST_STEP)
         self._rows = _rows(mean, self._layout)
@@ -62,19 +63,15 @@ class CompiledCohorts:
 
     def advance(self, start: float, end: float, epoch: int) -> bool:
         """Through a segment. Returns False, with nobody moved, if it is one for the general solver."""
-        # Numba would compile anew for an array that is laid out otherwise, or is read-only.
-        parameters = np.require(self._mean.system.epochs[epoch].parameters, float, ["C", "W"])
         fixed = (self._layout, self._program, self._method, self._room)
-        if not integrate(self._cohorts, self._spare, parameters, start, end, self._steps, *fixed):
-            return False
-        if self._infected(self._spare) < _ALL_BUT_GONE and self._infected(self._cohorts) > 0:
+        if not integrate(self._cohorts, self._spare, self._parameters_of(epoch), start, end, self._steps, *fixed):
             return False
         self._cohorts, self._spare = self._spare, self._cohorts
         return True
 
     def regroup(self) -> None:
         """Bring `state` up to date."""
-        self._regroup(turn=False, away=self.away, chance=np.zeros((0, 0)))
+        self._regroup(turn=False, away=self.away, chance=NO_CHANCE)
 
     def travel(self, away: bool, chance: np.ndarray) -> None:
         """The journey to work (`away`), or home. `chance` is that of leaving, by compartment and edge."""
@@ -92,21 +89,22 @@ class CompiledCohorts:
         else:
             people = self._add_up_at_home()
         fired = self._fired
-        self._fired = np.zeros_like(fired)
+        self._fired = np.zeros(fired.shape)
         return people, fired.T
 
-    def _infected(self, cohorts: np.ndarray) -> float:
-        return cohorts[self._infected_pairs].sum()
+    def _parameters_of(self, epoch: int) -> np.ndarray:
+        if self._parameters is None or self._parameters[0] != epoch:
+            # Numba would compile anew for an array that is laid out otherwise, or is read-only.
+            self._parameters = (epoch, np.require(self._mean.system.epochs[epoch].parameters, float, ["C", "W"]))
+        return self._parameters[1]
 
     def _add_up_at_home(self) -> np.ndarray:
         """A zone's cohorts are then its residents, so no row need be visited. Their counts move to `_fired`."""
-        people = np.zeros_like(self._sizes)
-        pairs = self._layout.pairs
-        for entry, outcome in enumerate(self._layout.outcome.tolist()):
-            totals = people if entry < pairs else self._fired
-            totals[outcome] += self._cohorts[entry]
-        self._cohorts[pairs:] = 0
-        return people.T
+        totals = self._totals @ self._cohorts
+        width = len(self.state)
+        self._fired += totals[width:]
+        self._cohorts[self._layout.pairs :] = 0
+        return totals[:width].T
 
     def _regroup(self, turn: bool, away: bool, chance: np.ndarray) -> None:
         phase = self._phases[self.away]
@@ -116,22 +114,12 @@ class CompiledCohorts:
         self.away = away
 
 
-def _method(mean: MeanField) -> Method:
-    stages = DOP853.n_stages
-    return Method(
-        nodes=np.array(DOP853.C),
-        coupling=np.array(DOP853.A),
-        weights=np.array(DOP853.B),
-        fifth_order=np.array(DOP853.E5[:stages]),  # the slope at the end of the step has no weight in either
-        third_order=np.array(DOP853.E3[:stages]),
-        relative=integrator.RELATIVE_TOLERANCE,
-        absolute=integrator.ABSOLUTE_TOLERANCE,
-        of_infected=integrator.INFECTED_TOLERANCE,
-        infected=mean.infected,
-        gone=integrator.GONE,
-        lowest_hazard=integrator.NEGATIVE_HAZARD,
-        highest_hazard=HUGE,
-    )
+def _totals(mean: MeanField, layout: Layout) -> sparse.csr_array:
+    """From the entries to the people in each compartment and, below them, the count of each transition."""
+    width, _ = mean.shape
+    entries = np.arange(len(layout.outcome))
+    totals = np.where(entries < layout.pairs, layout.outcome, width + layout.outcome)
+    return sparse_matrix(np.ones(1), totals, entries, (width + len(mean.model.transitions), len(entries)))
 
 
 def _workspace(mean: MeanField, layout: Layout, constants: np.ndarray) -> Workspace:
@@ -141,7 +129,7 @@ def _workspace(mean: MeanField, layout: Layout, constants: np.ndarray) -> Worksp
     return Workspace(
         now=np.zeros((len(layout.origin), lanes)),
         trial=np.zeros((len(layout.origin), lanes)),
-        slopes=np.zeros((DOP853.n_stages, layout.pairs, lanes)),
+        slopes=np.zeros((STAGES, layout.pairs, lanes)),
         errors=np.zeros((2, layout.pairs, lanes)),
         present=np.zeros((width, lanes)),
         tolerance=np.zeros((width, lanes)),
@@ -162,7 +150,7 @@ def _rows(mean: MeanField, layout: Layout) -> Rows:
         work=mean.place(away=True).astype(np.uint32),
         gone=integrator.GONE,
         per_member=np.zeros((mean.zones, len(layout.origin))),
-        outcomes=np.zeros((width, np.diff(first_commuter).max(initial=1))),
+        outcomes=np.zeros((width, np.diff(first_commuter).max(initial=mean.zones))),
         totals=np.zeros(width + (KINDS_OF_NEWBORN if mean.rates.born.any() else 0)),
     )
 

@@ -1,8 +1,8 @@
-"""A model's rates as instructions for `integrating`."""
+"""A model's rates as instructions for `interpreting`."""
 
 import numpy as np
 
-from deterministic.solving.compiled.integrating import Operation, Program
+from deterministic.solving.compiled.interpreting import Operation, Program
 from deterministic.solving.rates import Rates
 from zonemodel.language.bounds import TINY
 from zonemodel.language.expression import Node, is_count, number

@@ -1,7 +1,7 @@
 """The kernel that shares the cohorts' outcomes among the rows, lets those travel, and forms the next cohorts.
 
 A country's rows do not fit in the processor's cache, so all three are done for one home before the next. A **span** is
-a run of rows with one home: its stayers, its commuters or their twins.
+a run of rows with one home: its commuters or their twins. The stayers, with one row to a home, are done all at once.
 """
 
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from deterministic.solving.compiled.jit import inlined, inner, kernel, summing
 from deterministic.solving.compiled.layout import Layout
+from deterministic.solving.compiled.loops import clear, copy, total_of
 
 
 class Rows(NamedTuple):
@@ -28,7 +29,7 @@ class Rows(NamedTuple):
     per_member
         Room, by zone and entry. That way round, what a row reads of its workplace lies together in memory.
     outcomes
-        Room, by compartment and row of a span.
+        Room, by compartment and row of a span, or of the stayers.
     totals
         Room, by origin.
     """
@@ -80,18 +81,16 @@ def regroup(
         Of leaving home, by compartment and edge. It is read only on the way to work, and if there are twins.
     """
     _divide_by_sizes(rows.per_member, cohorts, sizes, layout)
+    _share_among_stayers(state, fired, phase, layout, rows)
     for compartment in range(len(sizes)):
-        for zone in range(sizes.shape[1]):
-            sizes[compartment, zone] = 0.0
+        copy(sizes[compartment], state[compartment])  # the stayers' rows come first
 
     for home in range(sizes.shape[1]):
         first = rows.first_commuter[home]
         last = rows.first_commuter[home + 1]
-        stayers = _Span(home, home, home + 1, False)
         commuters = _Span(home, first, last, phase.away)
         twins = _Span(home, first + rows.twins, last + rows.twins, False)
 
-        _share_out(stayers, state, fired, phase, layout, rows)
         _share_out(commuters, state, fired, phase, layout, rows)
         if rows.twins and phase.away:
             _share_out(twins, state, fired, phase, layout, rows)
@@ -99,7 +98,6 @@ def regroup(
         if rows.twins and turn:
             _travel(commuters, state, away, chance, rows)
 
-        _add_to_sizes(stayers, state, sizes, rows)
         _add_to_sizes(_Span(home, first, last, away), state, sizes, rows)
         if rows.twins and away:
             _add_to_sizes(twins, state, sizes, rows)
@@ -137,11 +135,24 @@ def _begin(cohorts: np.ndarray, sizes: np.ndarray, layout: Layout) -> None:
 
 
 @summing
+def _share_among_stayers(state: np.ndarray, fired: np.ndarray, phase: Phase, layout: Layout, rows: Rows) -> None:
+    zones = len(rows.per_member)
+    clear(rows.outcomes)
+    for entry in range(len(layout.origin)):
+        members = _members(0, zones, layout.origin[entry], state, phase)
+        outcome = layout.outcome[entry]
+        into = rows.outcomes[outcome] if entry < layout.pairs else fired[outcome]
+        for zone in range(zones):
+            into[zone] += members[zone] * rows.per_member[zone, entry]
+    _keep_outcomes(0, zones, state, rows)
+
+
+@summing
 def _share_out(span: _Span, state: np.ndarray, fired: np.ndarray, phase: Phase, layout: Layout, rows: Rows) -> None:
     count = span.last - span.first
     work = rows.work[span.first : span.last]
     for origin in range(len(rows.totals)):
-        rows.totals[origin] = _sum(_members(span, origin, state, phase))
+        rows.totals[origin] = total_of(_members(span.first, span.last, origin, state, phase))
     for compartment in range(len(state)):
         for row in range(count):
             rows.outcomes[compartment, row] = 0.0
@@ -150,7 +161,7 @@ def _share_out(span: _Span, state: np.ndarray, fired: np.ndarray, phase: Phase, 
         origin = layout.origin[entry]
         if rows.totals[origin] == 0:
             continue
-        members = _members(span, origin, state, phase)
+        members = _members(span.first, span.last, origin, state, phase)
         outcome = layout.outcome[entry]
         by_zone = rows.per_member[:, entry]
         at_home = by_zone[span.home]
@@ -167,20 +178,25 @@ def _share_out(span: _Span, state: np.ndarray, fired: np.ndarray, phase: Phase, 
             fired[outcome, span.home] += total
         else:
             fired[outcome, span.home] += rows.totals[origin] * at_home
+    _keep_outcomes(span.first, span.last, state, rows)
 
+
+@inlined
+def _keep_outcomes(first: int, last: int, state: np.ndarray, rows: Rows) -> None:
+    """They become the state of these rows."""
     for compartment in range(len(state)):
-        people = state[compartment, span.first : span.last]
-        for row in range(count):
+        people = state[compartment, first:last]
+        for row in range(len(people)):
             value = rows.outcomes[compartment, row]
             people[row] = value if value > rows.gone else 0.0
 
 
 @inlined
-def _members(span: _Span, origin: int, state: np.ndarray, phase: Phase) -> np.ndarray:
+def _members(first: int, last: int, origin: int, state: np.ndarray, phase: Phase) -> np.ndarray:
     """By row, its people in the cohort of this origin or, for the newborn, its share of them."""
     if origin < len(state):
-        return state[origin, span.first : span.last]
-    return phase.birth_shares[origin - len(state), span.first : span.last]
+        return state[origin, first:last]
+    return phase.birth_shares[origin - len(state), first:last]
 
 
 @inner
@@ -212,12 +228,4 @@ def _add_to_sizes(span: _Span, state: np.ndarray, sizes: np.ndarray, rows: Rows)
             for row in range(len(people)):
                 by_zone[work[row]] += people[row]
         else:
-            by_zone[span.home] += _sum(people)
-
-
-@summing
-def _sum(values: np.ndarray) -> float:
-    total = 0.0
-    for index in range(len(values)):
-        total += values[index]
-    return total
+            by_zone[span.home] += total_of(people)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from deterministic.solving.compiled.cohorts import CompiledCohorts
+from deterministic.solving.compiled.cohorts import NO_CHANCE, CompiledCohorts
 from deterministic.solving.stepper import Segment, Stepper
 from deterministic.solving.trajectory import GeneralTrajectory
 
@@ -49,7 +49,7 @@ class CompiledTrajectory:
     def _chance(self, segment: Segment) -> np.ndarray:
         if segment.away and self._stepper.mean.twins:
             return self._stepper.chance(segment.epoch)
-        return np.zeros((0, 0))
+        return NO_CHANCE
 
     def _hand_over(self, segment: Segment) -> None:
         self._cohorts.regroup()

@@ -1,19 +1,26 @@
 """The compiled ODE of commuting. Small scenarios are sent down its path, and compared with the general solver."""
 
+import itertools
 import json
+import os
 import subprocess
 import sys
 import warnings
 
 import numpy as np
 import pytest
+import tomli_w
+from scipy.integrate import DOP853
 
 import epicross
 from deterministic.solving import ode
-from deterministic.solving.compiled.choosing import compiling_pays_off
-from deterministic.solving.compiled.integrating import Operation
+from deterministic.solving.compiled import choosing, keeping
+from deterministic.solving.compiled.choosing import compiling_pays_off, takes_compiled_path
+from deterministic.solving.compiled.interpreting import Operation
+from deterministic.solving.compiled.method import build_method
 from deterministic.solving.compiled.trajectory import CompiledTrajectory
 from deterministic.solving.meanfield import MeanField
+from tests.deterministic.solving.commuters_by_hand import Commuters
 from tests.strata_by_hand import by_hand, with_strata
 from tests.support import DATA, ROOT, case, custom, make
 from zonemodel.language.codegen import ARRAYS
@@ -55,7 +62,7 @@ def solve(monkeypatch):
         hand_over(trajectory, segment)
 
     def solved(scenario, compiled=True):
-        monkeypatch.setattr(ode, "compiling_pays_off", lambda mean, among_many: compiled)
+        monkeypatch.setattr(ode, "takes_compiled_path", lambda mean, among_many, one_off: compiled)
         return ode.solve(scenario)
 
     solved.handed_over = False
@@ -124,6 +131,50 @@ def test_a_deep_trough_keeps_its_relative_accuracy(solve, gamma, days):
     runs = solve(towns(beta=0, gamma=gamma, days=days))
     assert runs.people[0, -1, 1, 1] == pytest.approx(20 * np.exp(-400), rel=1e-6, abs=0)
     assert not solve.handed_over
+
+
+THREE_TOWNS = Commuters(
+    groups=np.array([[4000, 700, 300], [900, 2000, 100], [0, 400, 1100]]), first_cases=np.array([20, 0, 0])
+)
+
+
+def three_towns(model, beta, **given):
+    zones = {"names": list("ABC"), "population": THREE_TOWNS.groups.sum(axis=1).tolist()}
+    mobility = {"kind": "commuting", "flows": THREE_TOWNS.groups}
+    return make(model, zones=zones, mobility=mobility, initial={"I": {"A": 20}}, beta=beta, **given)
+
+
+@compiles
+def test_a_wave_that_returns_from_a_deep_trough_matches_an_independent_solution(solve):
+    """An error made at the bottom, however few people it stands for, moves the whole of the second wave."""
+    beta = np.array([12.0, 8.0, 10.0])
+    lockdown = {"day": 1, "until": 41, "scale": {"beta": 0.02}}
+
+    def by_day(day):
+        if day < 1:
+            return beta / 2
+        if day < 41:
+            return beta / 100
+        return beta
+
+    changes = [lockdown, {"day": 41, "scale": {"beta": 2}}]
+    runs = solve(three_towns("sir", beta / 2, gamma=4, days=70, changes=changes))
+    expected = THREE_TOWNS.sir(by_day, gamma=4, days=70)
+    infected = expected[..., 1].sum(axis=1)
+    assert infected.min() < 1e-60
+    assert infected[42:].max() > 1000
+    assert runs.people[0] == pytest.approx(expected, rel=1e-6, abs=0)
+    assert not solve.handed_over
+
+
+@compiles
+@pytest.mark.parametrize(("sigma", "is_too_stiff"), [(3e3, False), (1e6, True)])
+def test_a_stiff_model_matches_an_independent_solution(solve, sigma, is_too_stiff):
+    """The exposed are a trace of the infected, and must be right as well."""
+    beta = np.array([2.0, 0.8, 1.2])
+    runs = solve(three_towns("seir", beta, sigma=sigma, gamma=0.25, days=2))
+    assert runs.people[0] == pytest.approx(THREE_TOWNS.seir(beta, sigma, gamma=0.25, days=2), rel=1e-6, abs=0)
+    assert solve.handed_over == is_too_stiff
 
 
 @compiles
@@ -197,9 +248,56 @@ def test_only_commuting_on_a_large_graph_is_compiled():
     assert not compiling_pays_off(MeanField(towns(zones=40, mobility={"kind": "residence"})))
 
 
+def test_the_tableau_is_scipys():
+    method = build_method(infected=np.zeros(0, dtype=bool))
+    assert np.array_equal(method.nodes, DOP853.C)
+    assert np.array_equal(method.coupling, DOP853.A)
+    assert np.array_equal(method.weights, DOP853.B)
+    assert np.array_equal(np.append(method.fifth_order, 0), DOP853.E5)
+    assert np.array_equal(np.append(method.third_order, 0), DOP853.E3)
+
+
+@pytest.fixture
+def new_installation(monkeypatch, tmp_path):
+    """No kernel is on disk, and the process has solved nothing."""
+    monkeypatch.setattr(keeping, "kernel_folder", lambda: tmp_path)
+    monkeypatch.setattr(choosing, "_large_odes", itertools.count())
+
+
+def test_the_first_ode_does_not_wait_for_the_compiler_and_the_second_does(new_installation):
+    mean = MeanField(towns(zones=40))
+    assert not takes_compiled_path(mean, one_off=True)
+    assert takes_compiled_path(mean, one_off=True)
+
+
+def test_a_run_that_would_outlast_compiling_is_compiled_at_once(new_installation):
+    assert takes_compiled_path(MeanField(towns(zones=40, days=20_000)), one_off=True)
+
+
+def test_a_study_takes_the_same_path_whatever_is_on_disk(new_installation):
+    assert takes_compiled_path(MeanField(towns(zones=40)))
+
+
+def loaded_by_one_ode(source, **environment):
+    """Which of the two solvers' libraries a new process loads."""
+    program = (
+        f"import sys, epicross; epicross.simulate({str(source)!r}, 'ode');"
+        "print(*{'numba', 'scipy.integrate'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", program]
+    return subprocess.check_output(command, cwd=ROOT, text=True, env=os.environ | environment).split()
+
+
 @pytest.mark.long
 def test_a_small_ode_does_not_load_numba():
-    program = (
-        "import sys, epicross; epicross.simulate(epicross.load('three-towns'), 'ode'); print('numba' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).strip() == "False"
+    assert loaded_by_one_ode("three-towns") == ["scipy.integrate"]
+
+
+@compiles
+def test_a_new_process_uses_the_kernels_only_if_they_are_on_disk(tmp_path):
+    scenario = towns(zones=40)
+    path = tmp_path / "towns.toml"
+    path.write_text(tomli_w.dumps(scenario.to_dict()))
+    ode.solve(scenario)
+    assert loaded_by_one_ode(path) == ["numba"]
+    assert loaded_by_one_ode(path, EPICROSS_CACHE=str(tmp_path / "empty")) == ["scipy.integrate"]

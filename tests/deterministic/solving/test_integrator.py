@@ -4,9 +4,9 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
+import scipy.integrate
 
 import epicross
-from deterministic.solving import integrator
 from tests.oracles import final_share
 from tests.support import custom, make, run, total
 
@@ -59,7 +59,7 @@ def test_an_epidemic_that_is_over_for_good_gets_no_notice():
 
 @pytest.mark.parametrize(("sigma", "is_stiff"), [(500, True), (0.5, False)])
 def test_stiffness_is_found_although_each_stretch_is_short(monkeypatch, sigma, is_stiff):
-    implicit = Mock(wraps=integrator.Radau)
-    monkeypatch.setattr(integrator, "Radau", implicit)
+    implicit = Mock(wraps=scipy.integrate.Radau)
+    monkeypatch.setattr(scipy.integrate, "Radau", implicit)
     run(make("seir", beta=0.5, sigma=sigma, gamma=0.25, initial={"I": 10}, days=3, every=0.25), "ode")
     assert implicit.called == is_stiff
