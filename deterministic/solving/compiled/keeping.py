@@ -11,12 +11,14 @@ from zonemodel.cache import cache_folder
 _KERNELS = ("integrate", "regroup")
 
 
-@cache
 def kernel_folder() -> Path:
-    """Its name changes with anything that the kernels are made from, so an edit needs no clearing of the cache.
+    """Its name changes with anything that the kernels are made from, so an edit needs no clearing of the cache."""
+    return cache_folder() / f"epicross_ode_{_digest()[:24]}"
 
-    Numba itself notices a change only in the file of a cached function, and not in those that it calls.
-    """
+
+@cache
+def _digest() -> str:
+    """Numba itself notices a change only in the file of a cached function, and not in those that it calls."""
     sources = sorted(Path(__file__).parent.glob("*.py"))
     numba = importlib.util.find_spec("numba")
     if numba is not None and numba.origin is not None:
@@ -25,7 +27,7 @@ def kernel_folder() -> Path:
     for path in sources:
         status = path.stat()
         digest.update(repr((str(path), status.st_size, status.st_mtime_ns)).encode())
-    return cache_folder() / f"epicross_ode_{digest.hexdigest()[:24]}"
+    return digest.hexdigest()
 
 
 def are_on_disk() -> bool:
