@@ -11,6 +11,7 @@ read in this order:
 - `branching`: the backward equation, and the chance of an outbreak.
 - `outbreak`: that chance as rates vary in time. It rests on `stretches`, `uninfected`, `few_cases` and `waves`.
 - `periodic`: R0 over a period, along an `orbit`. `periods` finds and tests the period, and `seasons` joins the two.
+- `final_size`: the ODE followed to its end, for commuters in `short_steps`.
 - `sensitivity` and `adjoint`: the derivatives of R0 and of the growth rate.
 - `noise`: the linear noise approximation. `master` has the exact answer for one small case.
 

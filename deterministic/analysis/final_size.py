@@ -1,16 +1,21 @@
 """The final size of an epidemic. No formula covers every model and graph, so the ODE is followed to its end."""
 
-from dataclasses import dataclass
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from deterministic.analysis.by_zone import split_strata
 from deterministic.analysis.cycle import Cycle
 from deterministic.analysis.persistence import no_infections
+from deterministic.analysis.short_steps import ShortSteps, TooDifficult, short_steps_suit
 from deterministic.analysis.structure import Structure
 from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.ode import start_trajectory
 from deterministic.solving.stepper import Segment, Stepper
+from deterministic.solving.trajectory import Trajectory
 from zonemodel.errors import InputError, quoted
 from zonemodel.model import NOBODY
 
@@ -37,8 +42,12 @@ class _Stretch:
 def final_size(cycle: Cycle) -> np.ndarray:
     """By zone and stratum, the people ever infected, first cases included, if the cycle's parameters hold for ever."""
     _require_one_epidemic(cycle.structure)
+    mean = cycle.mean
     try:
-        return _follow_to_the_end(cycle)
+        if short_steps_suit(mean):
+            with suppress(TooDifficult):
+                return _follow_to_the_end(cycle, ShortSteps(Stepper(mean), mean.initial_state()))
+        return _follow_to_the_end(cycle, start_trajectory(Stepper(mean), mean.initial_state(), one_off=True))
     except InputError as error:  # it may arise long after the run, and is then no fault of the scenario
         raise Unsolvable(str(error).rstrip(".")) from None
 
@@ -58,7 +67,8 @@ def _require_one_epidemic(structure: Structure) -> None:
             raise Unsolvable(f"it needs constant rates, and that of {quoted(step.label)} varies in time")
 
 
-def _between_looks(cycle: Cycle) -> list[_Stretch]:
+def _first_stretches(cycle: Cycle) -> list[_Stretch]:
+    """Under commuting, those of one day from midnight."""
     if not cycle.pieces:
         return [_Stretch(_DAYS_BETWEEN_LOOKS)]
     stretches: list[_Stretch] = []
@@ -71,19 +81,28 @@ def _between_looks(cycle: Cycle) -> list[_Stretch]:
     return stretches
 
 
-def _follow_to_the_end(cycle: Cycle) -> np.ndarray:
+def _looks(cycle: Cycle) -> Iterator[list[_Stretch]]:
+    """The stretches from each look to the next. Looks come just before a journey, so that no night is cut in two."""
+    stretches = _first_stretches(cycle)
+    first = stretches[0]
+    if len(stretches) > 1 and not first.turn:
+        *between, last = stretches[1:]
+        stretches = [*between, replace(last, length=last.length + first.length)]
+        yield [first, *stretches]
+    yield from itertools.repeat(stretches, _MOST_STRETCHES // len(stretches))
+
+
+def _follow_to_the_end(cycle: Cycle, trajectory: Trajectory) -> np.ndarray:
     mean = cycle.mean
     model = mean.model
     infections = list(model.infections_of_people)
     struck = {model.transitions[index].source for index in infections}
     at_risk = [each for each in range(len(model.compartments)) if struck & cycle.structure.reachable({each})]
-    between_looks = _between_looks(cycle)
 
-    trajectory = start_trajectory(Stepper(mean), mean.initial_state(), one_off=True)
     people, _ = trajectory.report()
     ever_infected = people[:, list(model.infected_people)].sum(axis=1)
     t = last_case = 0.0
-    for _ in range(_MOST_STRETCHES // len(between_looks)):
+    for between_looks in _looks(cycle):
         infected_before = people[:, mean.infected].sum()
         cases_before = ever_infected.sum()
         for stretch in between_looks:

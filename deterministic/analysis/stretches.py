@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import RK45
 
 from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.meanfield import MeanField
@@ -127,6 +126,8 @@ class StretchSolver:
             if self._work > _MOST_WORK:
                 raise Unsolvable("following it through time would take too long, with so many zones or such fast rates")
             return slope(min(max(t, first), last), values)
+
+        from scipy.integrate import RK45  # loaded here, since only rates that vary in time need it
 
         solver = RK45(
             counted,
