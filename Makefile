@@ -6,10 +6,13 @@ BIN := $(VENV)/bin
 TOUR := tests/test_installation.py tests/zonemodel/tables/formats tests/zonemodel/tables/test_dates.py \
 	tests/epicross/cli/test_progress.py
 
-.PHONY: demo test test-long test-browser test-lowest test-newest lint bench
+.PHONY: demo docs test test-long test-browser test-lowest test-newest lint bench
 
 demo: $(VENV)/.has-base
-	$(BIN)/epicross compare city --out out/demo
+	@$(BIN)/python experiments/demo.py
+
+docs: $(VENV)/.has-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not long and not browser"

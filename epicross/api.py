@@ -40,12 +40,13 @@ def load(source: Source) -> Scenario:
 
     Parameters
     ----------
-    source : Scenario, str or path
+    source : Scenario or str or path
         A TOML file, or the name of a bundled example. A scenario is returned as it is.
 
     Returns
     -------
     Scenario
+        Read and checked.
 
     Raises
     ------
@@ -108,9 +109,10 @@ def simulate(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     engine : {"gillespie", "tau", "individual", "mesa", "ode"}
+        What makes the runs. The ODE has only one.
     runs : int, optional
         By default the scenario's `run.runs`, or 1.
     seed : int, optional
@@ -150,9 +152,9 @@ def analyze(scenario: Source, *, day: float | str | date = 0.0, period: float | 
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
-    day : float, str or date
+    day : float or str or date
         Use the parameters that hold on this day. A date needs the scenario's `run.start`.
     period : float, optional
         The days after which the scenario repeats, for `r0_periodic`. It is found if the scenario plainly has one.
@@ -173,9 +175,9 @@ def sensitivity(scenario: Source, *, day: float | str | date = 0.0, share: float
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
-    day : float, str or date
+    day : float or str or date
         Use the parameters that hold on this day. A date needs the scenario's `run.start`.
     share : float
         The share of one flow that a redirection moves.
@@ -183,6 +185,7 @@ def sensitivity(scenario: Source, *, day: float | str | date = 0.0, share: float
     Returns
     -------
     Sensitivity
+        Its `tables` hold the derivatives and the redirections.
     """
     from compare.studies.sensitivity.run import run
     from compare.studies.sensitivity.settings import SensitivitySettings
@@ -215,7 +218,7 @@ def cross_validate(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     engines : sequence of {"gillespie", "tau", "individual", "mesa"}, optional
         By default Gillespie and Mesa, or whichever of them can honour the scenario and the other arguments.
@@ -254,6 +257,7 @@ def cross_validate(
     Returns
     -------
     Comparison
+        The verdict of each engine, with the error in each outcome.
     """
     from compare.studies.compare.run import run
     from compare.studies.compare.settings import CompareSettings
@@ -294,11 +298,12 @@ def converge(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     sizes : sequence of int, optional
         At least two total populations. By default they are chosen to take about two minutes.
     engine : {"gillespie", "tau", "individual", "mesa"}
+        What makes the runs.
     runs : int, optional
         At each size. By default the scenario's, or more at the cheaper sizes.
     seed : int, optional
@@ -321,6 +326,7 @@ def converge(
     Returns
     -------
     Convergence
+        The distance at each size, and the population that is enough.
     """
     from compare.studies.converge.run import run
     from compare.studies.converge.settings import ConvergeSettings
@@ -356,13 +362,14 @@ def threshold(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     parameter : str, optional
         Sweep this parameter, layer of contacts or "mobility", in place of transmission.
     sizes : sequence of int, optional
         Total populations. By default they are chosen to take about two minutes.
     engine : {"gillespie", "tau", "individual", "mesa"}
+        What makes the runs.
     runs : int, optional
         At each size and R0. By default the scenario's, or 600, or 60 on Mesa.
     seed : int, optional
@@ -381,6 +388,7 @@ def threshold(
     Returns
     -------
     Threshold
+        Where major outbreaks begin, and where the ODE misleads.
     """
     from compare.studies.threshold.run import run
     from compare.studies.threshold.settings import ThresholdSettings
@@ -414,7 +422,7 @@ def audit(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     runs : int, optional
         For each assumption. By default the scenario's, or as many as take about a minute.
@@ -437,6 +445,7 @@ def audit(
     Returns
     -------
     Audit
+        The effect of each assumption, at the same R0 and at the same growth rate.
     """
     from compare.studies.audit.run import run
     from compare.studies.audit.settings import AuditSettings
@@ -472,7 +481,7 @@ def fit(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     cases : path or DataFrame, optional
         Counts by date or day. Without them, the aggregated SIR is fitted to the scenario's own curve.
@@ -491,7 +500,7 @@ def fit(
         Smooth the counts and the model by a centred mean of this odd number of rows.
     underdetection : float
         True cases for each one counted.
-    start, end : date, str or float, optional
+    start, end : date or str or float, optional
         The model's day 0, and the last row to fit.
     reading : mapping, optional
         How to read the file: "decimal", "dates", "weeks", "encoding", "delimiter", "sheet", "time", and "rows", such as
@@ -514,6 +523,7 @@ def fit(
     Returns
     -------
     Fit
+        The fitted values, their intervals, and the scenario that has them.
     """
     from compare.studies.fit.run import run
     from compare.studies.fit.settings import FitSettings
@@ -543,7 +553,7 @@ def export(scenario: Source, path: str | PathLike[str]) -> Path:
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     path : str or path
         It ends in .xml or .sbml for SBML, or in .tex for LaTeX.

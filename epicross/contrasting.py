@@ -37,7 +37,7 @@ def contrast(
 
     Parameters
     ----------
-    baseline : Scenario, str or path
+    baseline : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     *variants : Scenario, str or path, or a list or a mapping of those
         Each has the baseline's days and population. Its name is its key, its file's stem, or else its title.
@@ -66,6 +66,7 @@ def contrast(
     Returns
     -------
     Contrast
+        The effects of each variant, in the ODE and in the runs, and their ranking.
 
     Examples
     --------

@@ -23,7 +23,7 @@ class MesaModel(EpidemicModel):
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     agent : type, optional
         A subclass of `Person` with a behaviour.
@@ -39,9 +39,13 @@ class MesaModel(EpidemicModel):
     running : bool
         False from the scenario's last day on.
     agents : mesa.agent.AgentSet
+        All that have not been removed.
     zones : list of Zone
         In the scenario's order. They are the cells of `grid`.
     seed : int
+        The one that was given or drawn.
+    steps : int
+        The days that have begun.
 
     Examples
     --------

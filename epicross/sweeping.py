@@ -34,7 +34,7 @@ def sweep(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example.
     vary : mapping
         Values by the name of a parameter, by a dotted key, by "population", or by "mobility" or a layer of contacts,
@@ -69,6 +69,7 @@ def sweep(
     Returns
     -------
     Sweep
+        The verdict in each cell, or at each sample.
 
     Raises
     ------

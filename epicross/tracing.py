@@ -24,7 +24,7 @@ def trace(
 
     Parameters
     ----------
-    scenario : Scenario, str or path
+    scenario : Scenario or str or path
         A scenario, its file, or the name of a bundled example. Its infections must be linear in the infected.
     runs : int, optional
         By default the scenario's, or as many as keep the table to about two million infections.

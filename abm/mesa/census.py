@@ -103,6 +103,7 @@ class Census(Timekeeper):
         Returns
         -------
         int
+            Their number.
 
         Raises
         ------

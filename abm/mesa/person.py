@@ -53,7 +53,7 @@ class Person(CellAgent):
 
     Parameters
     ----------
-    model, cohort, compartment
+    model, cohort, compartment : object
         Given by the model, which makes all agents itself. A subclass's `__init__` passes them on.
 
     Attributes

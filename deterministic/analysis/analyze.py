@@ -55,8 +55,6 @@ class Analysis:
         The names of the strata, if the scenario has any, in the order of every array by stratum.
     reasons : dict of str to str
         For each value that has been read and is None, why, under the value's name.
-    mean : MeanField
-        The ODE that is analysed.
 
     Raises
     ------

@@ -26,6 +26,10 @@ def _chromium():
     pytest.fail("install Chromium, or name it in CHROMIUM")
 
 
+def launch_chromium(driver):
+    return driver.chromium.launch(executable_path=_chromium(), args=_QUIET)
+
+
 @pytest.fixture
 def page():
     """A browser's tab. A request that would leave this machine is blocked, and fails the test."""
@@ -37,7 +41,7 @@ def page():
         route.abort()
 
     with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=_chromium(), args=_QUIET)
+        browser = launch_chromium(driver)
         tab = browser.new_page(viewport={"width": 1400, "height": 900})
         tab.route(_OUTSIDE, block)
         tab.set_default_timeout(60_000)

@@ -16,7 +16,7 @@ from tests.released.releases import FOLDER
 
 _STUDY = "answer notes summary tables save _repr_html_"
 
-# The attributes that docs/python.md shows, by the name of their specimen in surface.py.
+# The attributes that the manual shows, by the name of their specimen in surface.py.
 DOCUMENTED = {
     "Scenario": "resize with_values to_dict to_networkx _repr_html_",
     "result": "people incidence run time zone compartment transition format_version scenario engine seed "

@@ -35,7 +35,10 @@ def runnable_blocks(page):
 
 
 def assert_page_runs(page, folder):
-    """Write the page's files into the folder, run its Python as one script, and then run its commands."""
+    """Write the page's files into the folder, run its Python as one script, and then run its commands.
+
+    Returns what each command printed, by its line.
+    """
     blocks = runnable_blocks(page)
     for block in blocks:
         if block.file:
@@ -47,9 +50,13 @@ def assert_page_runs(page, folder):
     assert done.returncode == 0, done.stderr
 
     shell_lines = "".join(block.text for block in blocks if block.language == "sh").splitlines()
-    for line in shell_lines:
-        program, *words = shlex.split(line, comments=True)
-        assert program == "epicross", line
-        done = command(*words, cwd=folder)
-        assert done.returncode == 0, (line, done.stderr)
-        assert "Warning" not in done.stderr, line
+    return {line: output_of_command(line, folder) for line in shell_lines}
+
+
+def output_of_command(line, folder):
+    program, *words = shlex.split(line, comments=True)
+    assert program == "epicross", line
+    done = command(*words, cwd=folder)
+    assert done.returncode == 0, (line, done.stderr)
+    assert "Warning" not in done.stderr, line
+    return done.stdout

@@ -14,7 +14,8 @@ class Comparison(CompareFindings, Study):
     verdicts : dict
         By engine: "agrees", "differs" or "undecided".
     engines_consistent : bool or None
-        Whether the exact engines, and any supplied runs, have one law. None if there was no pair to test.
+        Whether the exact engines, and any supplied runs, give the same distribution of outcomes, as far as a test can
+        tell. None if there was no pair to test.
     failing_assumption : str or None
         What makes the ODE differ.
 
