@@ -92,26 +92,26 @@ def _notes(scenario: Scenario, base: Scenario, rows: Sequence[Assumption]) -> li
     notes = []
     if len(base.mobility) and base.mobility.travel.commutes:
         notes.append(
-            "The ODE already has commuters, so `mobility` costs nothing. The other kinds show what a "
-            "simpler ODE would cost."
+            "The ODE already has commuters, so `mobility` costs nothing. The report shows what an ODE with a simpler "
+            "kind of travel would give."
         )
     if any(row.name == usual_ode.NAME for row in rows):
         notes.append(usual_ode.NOTE)
     if any(row.overstated for row in rows):
         notes.append(
-            "Individual infectiousness acts through chance, so a smaller copy overstates it. Beyond the tolerance, "
-            "its effects on the outcomes are therefore left undecided. --mesa-population sets the size."
+            "`infectiousness` was measured on a copy with fewer people. It works through chance, which matters more "
+            "there, so the copy overstates it and a large effect is left undecided. --mesa-population sets the size."
         )
     if any(row.fewer_cases for row in rows):
         notes.append(
-            "A copy holds fewer first cases than the scenario, so a large effect on the outbreak probability there "
-            "is left undecided."
+            "Some rows were measured on a copy with fewer people and fewer first cases, where more outbreaks die out. "
+            "So a large effect on the outbreak probability is left undecided."
         )
     if varies_in_time(base):
         notes.append("Growth rates are matched as they are on day 0. The same factor on transmission holds afterwards.")
     if scenario.durations or needs_individuals(scenario):
         notes.append(
-            "The scenario's own durations, infectiousness, time step and households are taken as alternatives, not as "
-            "the baseline."
+            "The baseline is the plain ODE, without the scenario's own durations, infectiousness, time step and "
+            "households. Those are taken as alternatives to it."
         )
     return notes

@@ -75,8 +75,8 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
 
 def _added_runs_note(ensembles: Mapping[str, Ensemble], first: Ensemble) -> str:
     note = (
-        f"Runs were added until the verdict was decided. To allow for up to {first.looks} looks, the intervals are "
-        f"at {first.judgement.level:.1%}."
+        f"Runs were added until the verdict was decided. To allow for testing up to {first.looks} times, the intervals "
+        f"are at {first.judgement.level:.1%}."
     )
     spent = [
         name

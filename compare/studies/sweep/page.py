@@ -88,7 +88,7 @@ def _method(findings: SweepFindings) -> str:
     if len(looks) > 1:
         total = sum(cell.runs for cell in findings.cells)
         runs = f"A cell got {looks[0]} runs, and more up to {looks[-1]:,} while its verdict was open: {total:,} in all."
-        allowance += f" and for {len(looks)} looks at each"
+        allowance += f" and for testing each up to {len(looks)} times"
     return (
         "The ODE agrees in a cell if every outcome's error is surely within the tolerance, and differs if one is "
         f"surely outside. {runs} To allow for {allowance}, each interval is at {100 * findings.level:.6g}%."
