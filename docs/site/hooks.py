@@ -22,6 +22,7 @@ _ROOT = Path(__file__).parents[2]
 _LOG = logging.getLogger("mkdocs.hooks.epicross")  # under `mkdocs`, a warning fails a strict build
 
 _NAMED_FENCE = re.compile(r"^```(\w+) (\S+)$", re.MULTILINE)
+_ANSWER = re.compile(r"(?<=<!-- printed: answer -->\n```text\n).*?(?=\n```)", re.DOTALL)
 _FROM_ANOTHER_HOST = re.compile(r"""<(?:script|link|img|iframe)\b[^>]*\b(?:src|href)=["']?((?:https?:)?//[^"' >]+)""")
 
 # A class shows all its members without an underscore, unless some are for the package's own use.
@@ -39,7 +40,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, page: Page, **_context: object) -> str:
-    """Show the name of a file above its content, and fill the API reference."""
+    """Show the name of a file above its content, let answers wrap to the window, and fill the API reference."""
+    markdown = _ANSWER.sub(lambda answer: answer[0].replace("\n", " "), markdown)
     markdown = _NAMED_FENCE.sub(r'```\1 title="\2"', markdown)
     if page.file.src_uri == "reference.md":
         return f"{markdown}\n{_reference()}"

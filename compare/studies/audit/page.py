@@ -6,24 +6,39 @@ from compare.report.parts import Picture, Section, Table, without_repeats
 from compare.studies.audit import figures
 from compare.studies.audit.effects import Effect
 from compare.studies.audit.findings import Assumption, AuditFindings
-from compare.words import figure
+from compare.words import figure, series
 
 
 def digest(findings: AuditFindings) -> Table:
     rows = []
-    remarks = ["Each row has its most changed outcome, after any named ones."]
-    remarks += [f"Left out: {name}, as {reason.rstrip('.')}." for name, reason in findings.left_out.items()]
     for each in findings.rows:
         lines = _headlines(each, _kept(each))
-        if each.same_growth is None:
-            remarks.append(f"Not at the same growth rate: {each.name}, as {each.why_unmatched}.")
-        elif each.same_growth.factor != 1:
+        if each.same_growth is not None and each.same_growth.factor != 1:
             lines += _headlines(each.same_growth.row, "growth rate")
         first, *others = lines
         rows.append([each.name, each.described, *first])
         rows += [["", "", *line] for line in others]
     header = ["assumption", "relaxed to", "at the same", "outcome", "change (95% interval)", "verdict"]
-    return Table(header, rows, " ".join(remarks))
+    return Table(header, rows, _caveats(findings))
+
+
+def _caveats(findings: AuditFindings) -> str:
+    """How to read the table, and what it lacks."""
+    sentences = ["The table shows the outcome that each assumption changes most."]
+    if findings.scenario.outcomes:
+        sentences = ["The table shows your own outcomes, and the one that each assumption changes most."]
+    if any(row.same_growth is not None and row.same_growth.factor != 1 for row in findings.rows):
+        sentences.append("If your parameters were fitted to early cases, read the lines at the same growth rate.")
+    for name, reason in findings.left_out.items():
+        sentences.append(f"There is no row for {name}, as {reason.rstrip('.')}.")
+
+    unmatched: dict[str | None, list[str]] = {}  # names by reason: `combined` shares that of its parts
+    for row in findings.rows:
+        if row.same_growth is None:
+            unmatched.setdefault(row.why_unmatched, []).append(row.name)
+    for why, names in unmatched.items():
+        sentences.append(f"There is no line at the same growth rate for {series(names)}, as {why}.")
+    return " ".join(sentences)
 
 
 def _kept(row: Assumption) -> str:

@@ -79,11 +79,9 @@ def _infectiousness(original: Scenario) -> Relaxation:
 
 def _vectors(original: Scenario) -> Relaxation:
     if original.strata is not None:
-        raise NotApplicable("mosquitoes are written out only for a model without strata")
+        raise NotApplicable("mosquitoes can be added only to a model without strata")
     if not is_vector_borne(original):
-        raise NotApplicable(
-            "the model's incidence is not beta * S * I / (I + nu * N), so it has no mosquitoes to write out"
-        )
+        raise NotApplicable("the model does not fold mosquitoes into its rate in the way of sirs-vector")
     options = original.alternatives
     described = f"{options.mosquitoes:g} mosquito(es) a person that live {options.lifespan:g} days"
     return Relaxation(described, with_mosquitoes)

@@ -99,7 +99,7 @@ def _notes(scenario: Scenario, base: Scenario, rows: Sequence[Assumption]) -> li
         notes.append(usual_ode.NOTE)
     if any(row.overstated for row in rows):
         notes.append(
-            "`infectiousness` was measured on a copy with fewer people. It works through chance, which matters more "
+            "Infectiousness was measured on a copy with fewer people. It works through chance, which matters more "
             "there, so the copy overstates it and a large effect is left undecided. --mesa-population sets the size."
         )
     if any(row.fewer_cases for row in rows):

@@ -35,6 +35,8 @@ def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path
     rows = {each.name: each for each in found.assumptions}
     assert set(rows) == {"population", "mobility", "durations", "infectiousness", "time-step"}
     assert set(found.left_out) == {"vectors", "households"}
+    assert "There is no row for households, as " in found.digest().caption
+    assert "fitted to early cases, read the lines at the same growth rate" in found.digest().caption
     assert found.assumptions[0].name == "mobility"
     assert found.verdicts["mobility"] == found.verdicts["durations"] == "differs"
     assert rows["mobility"].largest.change.value == pytest.approx(
