@@ -48,6 +48,8 @@ class Page:
         The one table that goes with the answer.
     command, in_python
         The command that repeats the study, and the arguments that no command can give.
+    tables_read
+        The command's flags that name a file which the folder lacks.
     """
 
     scenario: Scenario
@@ -57,6 +59,7 @@ class Page:
     sections: Sequence[Section]
     command: str
     in_python: Sequence[str]
+    tables_read: Sequence[str] = ()
 
 
 def without_repeats(rows: list[list[str]]) -> list[list[str]]:

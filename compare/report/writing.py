@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+from compare.report.folder import Folder
 from compare.report.parts import Page
 from compare.report.rendering import whole_page
 from compare.stats.intervals import Interval
 from zonemodel.errors import choice
-from zonemodel.files import clear_leftovers, replacing, write_table, write_text
+from zonemodel.files import replacing, write_table, write_text
 from zonemodel.scenario import Scenario
 
 FORMATS = ("png", "pdf", "svg")
@@ -45,14 +46,13 @@ def as_json(value: object) -> Any:
 
 
 def write_numbers(
-    folder: Path, scenario: Scenario, summary: Mapping[str, object], tables: Mapping[str, pd.DataFrame]
+    folder: Folder, scenario: Scenario, summary: Mapping[str, object], tables: Mapping[str, pd.DataFrame]
 ) -> None:
     """summary.json, the scenario and the CSV files."""
-    clear_leftovers(folder)
-    write_text(folder / "summary.json", json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
-    write_scenario(folder / SCENARIO_FILE, scenario)
+    write_text(folder.file("summary.json"), json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    write_scenario(folder.file(SCENARIO_FILE), scenario)
     for name, table in tables.items():
-        write_table(folder / f"{name}.csv", table)
+        write_table(folder.table(name), table)
 
 
 def write_scenario(path: Path, scenario: Scenario) -> None:
@@ -60,12 +60,12 @@ def write_scenario(path: Path, scenario: Scenario) -> None:
     write_text(path, tomli_w.dumps(scenario.to_dict()))
 
 
-def write_page(folder: Path, page: Page, formats: Sequence[str]) -> Path:
+def write_page(folder: Folder, page: Page, formats: Sequence[str]) -> Path:
     """The figures and report.html, whose path is returned."""
     rendered = whole_page(page, formats)
     for name, data in rendered.files.items():
-        with replacing(folder / name) as temporary:
+        with replacing(folder.file(name)) as temporary:
             temporary.write_bytes(data)
-    path = folder / "report.html"
+    path = folder.file("report.html")
     write_text(path, rendered.html)
     return path

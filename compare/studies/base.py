@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
+from compare.report.folder import Folder, report_folder
 from compare.report.parts import Page, Section, Table
 from compare.report.rendering import fragment
 from compare.report.writing import SCENARIO_FILE, as_json, check_formats, write_numbers, write_page, write_scenario
@@ -18,6 +19,7 @@ from zonemodel.version import __version__
 
 SUMMARY_FORMAT = 1
 _PYTHON_ONLY = ("agent", "ode")  # arguments that have no flag
+_TABLES = ("cases", "against")  # arguments that name a file
 _FLAGS = {"reading": "--read"}  # flags that are not named as their argument is
 
 
@@ -83,7 +85,8 @@ class Study:
         Parameters
         ----------
         folder : str or path
-            It is made if need be. Files of an earlier report in it are replaced.
+            It is made if need be. Files of an earlier report in it are replaced or, if the same kind of study no longer
+            writes them, removed. A CSV file of your own is kept.
         figures : sequence of {"png", "pdf", "svg"}
             The formats of the figure files.
 
@@ -93,14 +96,15 @@ class Study:
             That of report.html.
         """
         formats = check_formats(figures)
-        # The numbers go first, so that a fault in a figure cannot lose them.
-        write_numbers(Path(folder), self.scenario, self.summary, self.tables)
-        for file, scenario in self._further_scenarios().items():
-            write_scenario(Path(folder) / file, scenario)
-        self._write_own_files(Path(folder))
-        return write_page(Path(folder), self._page(), formats)
+        with report_folder(Path(folder), self.command) as out:
+            # The numbers go first, so that a fault in a figure cannot lose them.
+            write_numbers(out, self.scenario, self.summary, self.tables)
+            for file, scenario in self._further_scenarios().items():
+                write_scenario(out.file(file), scenario)
+            self._write_own_files(out)
+            return write_page(out, self._page(), formats)
 
-    def _write_own_files(self, folder: Path) -> None:
+    def _write_own_files(self, folder: Folder) -> None:
         """Any that are neither a table nor a figure."""
 
     def __repr__(self) -> str:
@@ -127,6 +131,7 @@ class Study:
             sections=self.presentation.sections(self),
             command=_command_line(self.command, [SCENARIO_FILE, *self._further_scenarios()], settings),
             in_python=[f"{name}={settings[name]}" for name in _PYTHON_ONLY if settings.get(name)],
+            tables_read=[_FLAGS.get(name, f"--{name}") for name in _TABLES if settings.get(name)],
         )
 
 

@@ -82,7 +82,7 @@ def output_of(line, folder):
     if "--json" in words:
         found["standard output"] = _nested_keys(done.stdout)
     for path in sorted(folder.rglob("*")):
-        if path.is_file():
+        if path.is_file() and not path.name.startswith("."):
             found[path.relative_to(folder).as_posix()] = _layout_of(path)
     return found
 

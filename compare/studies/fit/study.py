@@ -1,9 +1,8 @@
 """The object that `epicross.fit` returns."""
 
-from pathlib import Path
-
 import tomli_w
 
+from compare.report.folder import Folder
 from compare.studies.base import Presentation, Study
 from compare.studies.fit import answer, page, tables
 from compare.studies.fit.findings import FITTED_FILE, FitFindings
@@ -33,6 +32,6 @@ class Fit(FitFindings, Study):
     command = "fit"
     presentation = Presentation(answer.answer, tables.tables, tables.summary_keys, page.digest, page.sections)
 
-    def _write_own_files(self, folder: Path) -> None:
+    def _write_own_files(self, folder: Folder) -> None:
         if self.fitted_scenario is not None:
-            write_text(folder / FITTED_FILE, tomli_w.dumps(self.fitted_scenario.to_dict()))
+            write_text(folder.file(FITTED_FILE), tomli_w.dumps(self.fitted_scenario.to_dict()))
