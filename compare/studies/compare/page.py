@@ -168,7 +168,9 @@ def _run_by_run(findings: CompareFindings) -> Section:
 def _persistence(findings: CompareFindings, by_zone: bool) -> Section:
     panels: list[Panel] = [partial(figures.survival, findings)]
     caption = "How long the infection lasts."
-    if by_zone:
+    scenario = findings.scenario
+    starts_everywhere = scenario.initial[:, list(scenario.model.infected)].any(axis=1).all()
+    if by_zone and not starts_everywhere:
         panels.append(partial(figures.arrival_times, findings))
         caption = "How long the infection lasts, and when it reaches each zone."
     outbreaks = Table(

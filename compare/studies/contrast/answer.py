@@ -7,7 +7,7 @@ from compare.studies.contrast import words
 from compare.studies.contrast.findings import ContrastFindings, Row
 from compare.studies.contrast.ranking import TIED, Pair, Ranking
 from compare.studies.run_counts import AUTO
-from compare.words import series, share
+from compare.words import people, series, share
 
 _MOST_TOLD = 3  # variants or pairs in one sentence; the tables have all
 _WORTH_TELLING = 0.02  # a chance must surely be above this
@@ -20,6 +20,7 @@ def answer(findings: ContrastFindings) -> str:
         _verdict(findings),
         _idle(findings),
         *_effects(findings),
+        _own_outcomes(findings),
         _elimination(findings),
         _worse(findings),
         *_rankings(findings.rankings),
@@ -54,8 +55,9 @@ def _verdict(findings: ContrastFindings) -> str:
         clauses.append(f"is right about {having(AGREES)} in every outcome")
     if having(UNDECIDED):
         clauses.append(f"is neither confirmed nor refuted for {having(UNDECIDED)}")
+    size = people(findings.scenario.population)
     runs = f"{findings.runs:,} {findings.engine.title} {'run' if findings.runs == 1 else 'runs'} of each scenario"
-    return f"The ODE {'; it '.join(clauses)} ({runs}; tolerance {tolerance})."
+    return f"The ODE {'; it '.join(clauses)} ({runs}, with {size} people; tolerance {tolerance})."
 
 
 def _effects(findings: ContrastFindings) -> list[str]:
@@ -67,6 +69,21 @@ def _effects(findings: ContrastFindings) -> list[str]:
     if not told:
         told = [findings.rows_of(name)[0] for name in findings.verdicts if name not in findings.idle_variants]
     return [_effect(row) for row in told[:_MOST_TOLD]]
+
+
+def _own_outcomes(findings: ContrastFindings) -> str:
+    """The user asked about these, and a verdict that another outcome decides would seem to condemn them too."""
+    if DIFFERS not in findings.verdicts.values():
+        return ""
+    own = {outcome.name for outcome in findings.scenario.outcomes}
+    right = []
+    for outcome in findings.outcomes:
+        verdicts = {row.effect.verdict for row in findings.rows if row.effect.outcome == outcome}
+        if outcome.name in own and verdicts == {AGREES}:
+            right.append(outcome.label)
+    if not right:
+        return ""
+    return f"In {series(right)}, every effect agrees."
 
 
 def _effect(row: Row) -> str:

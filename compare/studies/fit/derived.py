@@ -47,14 +47,14 @@ def _of_formulas(
 
 def _of_r0(model: OwnModel, values: Mapping[str, float], draws: Mapping[str, np.ndarray]) -> dict[str, Interval[float]]:
     """It is taken as a product of powers of the parameters, which is exact for beta / gamma. It may have none."""
-    at_estimate = _r0(model, values)
+    at_estimate = r0_at(model, values)
     if not at_estimate:
         return {}
     log_ratios = []
     for name in named_values(model.scenario):
         if name not in values:
             continue
-        moved = _r0(model, {**values, name: values[name] * np.exp(_STEP)})
+        moved = r0_at(model, {**values, name: values[name] * np.exp(_STEP)})
         if not moved:
             return {}
         elasticity = np.log(moved / at_estimate) / _STEP
@@ -65,7 +65,8 @@ def _of_r0(model: OwnModel, values: Mapping[str, float], draws: Mapping[str, np.
     return {R0: _interval(at_estimate, at_estimate * np.exp(np.sum(log_ratios, axis=0)))}
 
 
-def _r0(model: OwnModel, values: Mapping[str, float]) -> float | None:
+def r0_at(model: OwnModel, values: Mapping[str, float]) -> float | None:
+    """On day 0, or None if the model has none."""
     try:
         return Analysis(model.scenario_at(values)).r0
     except InputError:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compare.studies.fit.derived import r0_at
 from compare.studies.fit.findings import FITTED_FILE
 from compare.studies.fit.own_model import FIRST_CASES, UNDERDETECTION, OwnModel
 from compare.studies.fit.uncertainty import Basis, FromResiduals
@@ -41,6 +42,14 @@ def on_intervals(estimate: Estimate, basis: Basis) -> list[str]:
             "rough. Fit fewer parameters, or narrow their bounds."
         )
     return notes
+
+
+def on_r0(model: OwnModel, estimate: Estimate, basis: Basis) -> list[str]:
+    """The answer gives R0 only with an interval, which needs simulated outbreaks."""
+    r0 = r0_at(model, estimate.values) if isinstance(basis, FromResiduals) else None
+    if not r0:
+        return []
+    return [f"The fitted values give R0 = {figure(r0)} on day 0. Only simulated outbreaks give it an interval."]
 
 
 def on_fitted_scenario(model: OwnModel, estimate: Estimate) -> list[str]:

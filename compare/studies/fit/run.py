@@ -5,7 +5,7 @@ from datetime import time
 
 from abm.running.ensemble import Runner
 from compare.studies.fit.fitter import SPATIAL, Fitter
-from compare.studies.fit.notes import on_fitted_scenario, on_intervals
+from compare.studies.fit.notes import on_fitted_scenario, on_intervals, on_r0
 from compare.studies.fit.observations import INCIDENCE, PREVALENCE, from_cases, from_scenario, observable
 from compare.studies.fit.own_model import OwnModel
 from compare.studies.fit.settings import FitSettings, check_settings
@@ -50,7 +50,8 @@ def run(scenario: Scenario, settings: FitSettings, runner: Runner) -> Fit:
         return _aggregated(fitter, settings, notes)
     model, estimate = fitter.own_model(settings.bounds, notes)
     estimate, basis = with_chance(model, estimate, settings, seed, runner)
-    notes += [*estimate.doubts, *on_intervals(estimate, basis), *on_fitted_scenario(model, estimate)]
+    notes += [*estimate.doubts, *on_intervals(estimate, basis), *on_r0(model, estimate, basis)]
+    notes += on_fitted_scenario(model, estimate)
     return Fit(scenario, settings, notes, target, estimate, None, basis, _fitted_scenario(scenario, model, estimate))
 
 

@@ -34,7 +34,9 @@ def with_chance(
     planned = plan(model, ode, settings)
     if settings.runs is None and not planned.is_affordable:
         reason = f"simulating and refitting outbreaks could take {figure(planned.seconds / 60, 2)} minutes"
-        return estimate, FromResiduals(reason, f"Give --runs {USUAL_OUTBREAKS} to do it all the same.")
+        return estimate, FromResiduals(
+            reason, f"Give --runs {USUAL_OUTBREAKS} to simulate them, however long it takes."
+        )
     simulation = Simulation(model, ode, planned.engine, runner)
     try:
         return Bootstrapper(simulation, estimate, planned.outbreaks, seed).run()

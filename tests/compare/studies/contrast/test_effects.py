@@ -73,6 +73,14 @@ def test_the_ode_misjudges_it_and_ranks_it_wrongly(lockdown):
     assert "attack rate is lower under hard than under mild in the runs" in lockdown.answer
 
 
+def test_the_answer_gives_the_population_and_the_own_outcomes_that_agree():
+    """The lockdown leaves the first cases as the only ones in most runs, and nobody ever leaves the town."""
+    baseline = town(first_cases=FIRST_CASES).with_values({"outcomes.everyone": "final(S + I + R)"})
+    study = epicross.contrast(baseline, {"hard": scaled(baseline, 0, until=LOCKDOWN_DAYS)}, runs=100, **FAST)
+    assert "misjudges the effect of hard (100 Gillespie runs of each scenario, with 5,000 people;" in study.answer
+    assert "In everyone, every effect agrees." in study.answer
+
+
 def test_a_mild_measure_has_the_effect_of_the_final_size_equation(lockdown):
     found = effect(lockdown, "mild")
     assert found["ode"] == pytest.approx(attack_rate(1.6, 0.004) - attack_rate(2, 0.004), abs=1e-4)

@@ -93,6 +93,7 @@ def test_a_moving_average_does_not_bias_the_fit():
     scenario = make(people=10_000, beta=0.4, gamma=0.2, initial={"I": 10})
     found = epicross.fit(scenario, cases, observe="I", free=["beta", "gamma"], average=15, starts=1, runs=0)
     assert found.parameters == pytest.approx({"beta": 0.6, "gamma": 0.3}, rel=1e-4)
+    assert any("R0 = 2 on day 0" in note for note in found.notes)
     assert found.tables["curve"].observed[9] == pytest.approx(cases.cases[cases.day.between(3, 17)].mean())
 
 
