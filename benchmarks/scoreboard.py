@@ -1,8 +1,10 @@
 """Runs the parts of a benchmark, and prints their rows as a Markdown table."""
 
 import argparse
+import inspect
 import os
 import platform
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +20,8 @@ class Row:
     met: bool
 
 
-Part = Callable[[Path], Iterator[Row]]  # it is given the folder of real data
+# It is given the folder of real data. One that has no use for it names its argument `_data`.
+Part = Callable[[Path], Iterator[Row]]
 
 
 def main(description: str | None, parts: Sequence[Part]) -> None:
@@ -33,6 +36,10 @@ def main(description: str | None, parts: Sequence[Part]) -> None:
     print("| work | measured | target | met |")
     print("|---|---|---|---|")
     for name in options.only:
+        if "data" in inspect.signature(by_name[name]).parameters and not options.data.is_dir():
+            notice = f"{name} is left out, as {options.data} is no folder. Give --data: see docs/performance.md."
+            print(notice, file=sys.stderr)
+            continue
         for row in by_name[name](options.data.resolve()):
             met = "yes" if row.met else "no"
             print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)
