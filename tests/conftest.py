@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -13,3 +14,7 @@ settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("repeatable")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would search all the libraries and tests again, for about a second

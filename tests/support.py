@@ -4,19 +4,24 @@ Every statistical assertion here raises a false alarm with chance ALPHA or less,
 """
 
 import html
+import io
 import json
 import os
 import socket
 import subprocess
 import sys
 import time
+import warnings
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import epicross
+from epicross.cli import main
 
 ALPHA = 1e-4
 ROOT = Path(__file__).parent.parent
@@ -39,6 +44,11 @@ _TABLES = (
 )
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder of real data (EPICROSS_DATA) is absent")
 needs_unix = pytest.mark.skipif(os.name != "posix", reason="needs the signals or limits of Unix")
+
+
+def long_case(*values, **options):
+    """One case of a parametrized test that `make test` leaves to `make test-long`."""
+    return pytest.param(*values, marks=pytest.mark.long, **options)
 
 
 def case(name):
@@ -110,9 +120,25 @@ def fit_p_value(observed, probabilities):
 
 
 def command(*words, cwd=None, **options):
+    """Run `epicross` in a new process, which spends seconds on imports."""
     return subprocess.run(
         [sys.executable, "-m", "epicross", *map(str, words)], capture_output=True, text=True, cwd=cwd, **options
     )
+
+
+def command_here(*words, cwd="."):
+    """The same in this process, for a test that is not about the process itself."""
+    line = ["epicross", *map(str, words)]
+    with (
+        chdir(cwd),
+        mock.patch.object(sys, "argv", line),
+        redirect_stdout(io.StringIO()) as stdout,
+        redirect_stderr(io.StringIO()) as stderr,
+        warnings.catch_warnings(),  # the command changes how they are shown
+        pytest.raises(SystemExit) as ending,
+    ):
+        main()
+    return subprocess.CompletedProcess(line, ending.value.code, stdout.getvalue(), stderr.getvalue())
 
 
 def free_port():

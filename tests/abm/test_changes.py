@@ -11,7 +11,7 @@ from scipy import integrate
 
 import epicross
 from tests.abm.survival import check_survival
-from tests.support import KINDS, custom, make, run, total
+from tests.support import KINDS, custom, long_case, make, run, total
 from zonemodel.building.build_model import build_model
 from zonemodel.language import codegen
 
@@ -56,8 +56,8 @@ def test_a_closure_keeps_the_infection_out_until_it_ends(where, kind, engine):
         *[(engine, kind, 2000) for engine in ("ode", "mesa") for kind in ("commuting", "residence")],
         *[("individual", kind, 200_000) for kind in KINDS],
         ("individual", "commuting", 20),
-        ("gillespie", "commuting", 20),
-        ("gillespie", "commuting", 200_000),
+        long_case("gillespie", "commuting", 20),
+        long_case("gillespie", "commuting", 200_000),
         *[
             pytest.param(engine, kind, 200_000, marks=pytest.mark.long)
             for engine in ("gillespie", "tau")

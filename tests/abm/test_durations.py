@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import epicross
 from tests.abm.survival import check_survival
 from tests.oracles import final_share
-from tests.support import assert_mean, make, run, total
+from tests.support import assert_mean, long_case, make, run, total
 
 ERLANG = {"I": {"distribution": "gamma", "shape": 3}}
 OF_INDIVIDUALS = [
@@ -23,7 +23,8 @@ OF_INDIVIDUALS = [
 @pytest.mark.parametrize(
     ("engine", "duration", "law"),
     [
-        *[(engine, ERLANG["I"], stats.gamma(3, scale=4 / 3)) for engine in ("ode", "gillespie", "individual", "mesa")],
+        *[(engine, ERLANG["I"], stats.gamma(3, scale=4 / 3)) for engine in ("ode", "individual", "mesa")],
+        long_case("gillespie", ERLANG["I"], stats.gamma(3, scale=4 / 3)),
         *[(engine, duration, law) for engine in ("individual", "mesa") for duration, law in OF_INDIVIDUALS],
     ],
 )

@@ -10,11 +10,11 @@ from scipy import stats
 
 import epicross
 from tests.oracles import FourPeople, final_size_distribution
-from tests.support import ALPHA, KINDS, assert_mean, assert_share, custom, fit_p_value, make, run, total
+from tests.support import ALPHA, KINDS, assert_mean, assert_share, custom, fit_p_value, long_case, make, run, total
 
 EXACT = ["gillespie", "individual", "mesa"]
-
-
+# For a model that no other quick test has, and for which Gillespie would compile a kernel.
+EXACT_ON_A_NEW_MODEL = [long_case("gillespie"), "individual", "mesa"]
 RUNS = {"gillespie": 40_000, "tau": 40_000, "individual": 40_000, "mesa": 3000}
 
 
@@ -32,7 +32,7 @@ def test_one_infective_recovers_exponentially_on_the_output_grid(engine):
     assert_share(total(result, "I").sum(axis=0), RUNS[engine], np.exp(-0.7 * result.time.to_numpy()))
 
 
-@pytest.mark.parametrize("engine", [*EXACT, pytest.param("tau", marks=pytest.mark.long)])
+@pytest.mark.parametrize("engine", ["gillespie", "individual", long_case("mesa"), long_case("tau")])
 @pytest.mark.parametrize("kind", KINDS)
 def test_four_people_follow_the_master_equation(kind, engine):
     mobility = {"kind": kind, "flows": [[0, 1], [1, 0]], "hours": FourPeople.hours, "factor": {"I": 0.5}}
@@ -63,7 +63,7 @@ def test_one_way_flow_goes_from_row_to_column(engine):
         assert_mean(left, 200 * stay, 200 * stay * (1 - stay))
 
 
-@pytest.mark.parametrize("engine", [*EXACT, "ode"])
+@pytest.mark.parametrize("engine", [*EXACT_ON_A_NEW_MODEL, "ode"])
 def test_commuters_are_exposed_where_they_work(engine):
     """B's infected never leave, and 30 of A's people sit among them for half of each day."""
     model = custom("SIR", "I", "S -> R: beta * S * I / N") | {"people": list("SIR")}
@@ -84,7 +84,12 @@ def linear_birth_death(birth, death, start, times):
 
 @pytest.mark.parametrize(
     ("engine", "start", "runs"),
-    [("gillespie", 10, 10_000), ("gillespie", 100_000, 300), ("individual", 10, 10_000), ("mesa", 10, 1000)],
+    [
+        long_case("gillespie", 10, 10_000),
+        long_case("gillespie", 100_000, 300),
+        ("individual", 10, 10_000),
+        ("mesa", 10, 1000),
+    ],
 )
 def test_births_and_deaths_have_their_exact_mean_and_variance(engine, start, runs):
     """DSMTS 001-04. The large start goes through the kernel's bounded blocks."""
@@ -95,7 +100,7 @@ def test_births_and_deaths_have_their_exact_mean_and_variance(engine, start, run
     assert_mean((counts - mean) ** 2, variance)
 
 
-@pytest.mark.parametrize("engine", EXACT)
+@pytest.mark.parametrize("engine", EXACT_ON_A_NEW_MODEL)
 def test_arrivals_into_an_empty_zone_are_poisson(engine):
     """DSMTS 002-01."""
     scenario = make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=1, d=0.1, days=10, every=10)
@@ -105,7 +110,7 @@ def test_arrivals_into_an_empty_zone_are_poisson(engine):
     )
 
 
-@pytest.mark.parametrize("engine", [*EXACT, "ode"])
+@pytest.mark.parametrize("engine", [*EXACT_ON_A_NEW_MODEL, "ode"])
 def test_births_join_the_groups_that_are_due(engine):
     """B alone has births, 8 a day. By day three quarters of those due there live in A."""
     mobility = {"kind": "commuting", "flows": [[0, 30], [0, 0]], "hours": [6, 18]}
@@ -155,7 +160,7 @@ def test_a_run_depends_on_its_seed_and_number_alone(engine):
     assert len({tuple(curve) for curve in total(one, "I")}) > 12
 
 
-@pytest.mark.parametrize("engine", [*EXACT, "ode"])
+@pytest.mark.parametrize("engine", [*EXACT_ON_A_NEW_MODEL, "ode"])
 def test_a_rate_that_turns_negative_is_an_error(engine):
     scenario = make(custom("XY", "", "X -> Y: X * (5.5 - Y)", "-> Y: 10"), 50, days=5)
     with pytest.raises(epicross.InputError, match=r"'X -> Y.*negative.*zone 'A'"):

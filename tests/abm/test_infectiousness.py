@@ -24,6 +24,7 @@ def test_branching_with_dispersion_matches_the_generating_function(k):
     assert found.outbreak_probability == pytest.approx([chance_with_dispersion(3, k)], rel=1e-5)
 
 
+@pytest.mark.long
 def test_agents_with_dispersion_take_off_as_the_generating_function_says():
     """0.40, against 0.75 without dispersion and 0.55 at k = 1."""
     scenario = make(

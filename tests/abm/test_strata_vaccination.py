@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.oracles import final_shares_by_stratum
-from tests.support import assert_share, custom, make, run
+from tests.support import assert_share, custom, long_case, make, run
 from zonemodel.errors import InputError
 from zonemodel.scenario import from_dict
 
@@ -36,7 +36,7 @@ def test_vaccinating_the_risk_group_gives_the_final_size_of_those_who_are_left()
     assert last(run(scenario, "ode"), "R") == pytest.approx(PEOPLE * not_vaccinated * among_those, rel=1e-4)
 
 
-@pytest.mark.parametrize("engine", ["ode", "gillespie", "individual", "mesa"])
+@pytest.mark.parametrize("engine", ["ode", long_case("gillespie"), "individual", "mesa"])
 def test_moves_reach_only_the_stratum_that_they_name(engine):
     """On day 0.5 the commuters are at work. The move that names no stratum reaches both."""
     scenario = risk_groups(
@@ -51,6 +51,7 @@ def test_moves_reach_only_the_stratum_that_they_name(engine):
     assert last(result, "R") == pytest.approx(PEOPLE * [1, 0])
 
 
+@pytest.mark.long
 def test_each_stratum_is_vaccinated_at_its_own_rate():
     idle = [{"from": source, "to": target, "share": 0} for source, target in ("SV", "SR", "VI")]  # for the same kernel
     scenario = risk_groups(*idle, uptake=(0.1, 1.0), mobility=COMMUTERS)

@@ -82,14 +82,15 @@ def test_idle_days_do_not_change_the_judgement(epidemic, idle):
     assert judgement(compare(after_idle_days(epidemic, idle))) == judgement(compare_plainly(epidemic))
 
 
-@pytest.mark.parametrize("column", ["difference", "error"])  # in people or days, and as a share of the scale
 @pytest.mark.parametrize("epidemic", [OFTEN_DIES_OUT, ENDEMIC])
-def test_idle_days_do_not_change_the_errors(epidemic, column):
+def test_idle_days_do_not_change_the_errors(epidemic):
     plain = compare_plainly(epidemic).tables["outcomes"]
     delayed = compare(after_idle_days(epidemic, 270)).tables["outcomes"]
-    assert list(delayed[column]) == pytest.approx(list(plain[column]), abs=1e-3)  # the ODE's solver steps differently
+    for column in ("difference", "error"):  # in people or days, and as a share of the scale
+        assert list(delayed[column]) == pytest.approx(list(plain[column]), abs=1e-3)  # the solver steps differently
 
 
+@pytest.mark.long
 @few_examples
 @given(epidemic=epidemics)
 @example(epidemic=OFTEN_DIES_OUT)
@@ -99,6 +100,7 @@ def test_zero_rates_do_not_change_the_judgement(epidemic):
     assert judgement(compare(padded)) == judgement(compare_plainly(epidemic))
 
 
+@pytest.mark.long
 @few_examples
 @given(epidemic=epidemics, advantage=st.sampled_from([2, 0.5]))
 @example(epidemic=OFTEN_DIES_OUT, advantage=2)
@@ -109,6 +111,7 @@ def test_an_unseeded_strain_does_not_change_the_judgement(epidemic, advantage):
     assert judgement(compare(with_strain)) == judgement(compare_plainly(epidemic))
 
 
+@pytest.mark.long
 @few_examples
 @given(epidemic=epidemics)
 def test_the_order_of_compartments_does_not_change_the_judgement(epidemic):

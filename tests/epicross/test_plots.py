@@ -105,6 +105,7 @@ def test_threshold_sweep():
     assert theory.get_ydata() == pytest.approx(np.maximum(1 - 1 / theory.get_xdata(), 0), abs=1e-5)
 
 
+@pytest.mark.long
 def test_ranking(audit):
     effects = audit.tables["effects"].dropna(subset="effect")
     needed = effects[(effects.verdict == "differs") | (effects.outcome == "attack_rate")]
@@ -132,6 +133,7 @@ def test_by_stratum():
     assert drawn("by_stratum", found).lines[-1].get_ydata() == pytest.approx(expected.to_numpy())
 
 
+@pytest.mark.long
 def test_mobility_kinds(audit):
     peak = line(drawn("mobility_kinds", audit), "visits").get_ydata().max()
     assert peak == pytest.approx(audit.summary["ode_by_mobility_kind"]["visits"]["peak"])

@@ -86,6 +86,7 @@ def test_r0_of_cholera():
     assert epicross.analyze("cholera").r0_person_to_person == pytest.approx((0.75 + 0.75) / 0.25)
 
 
+@pytest.mark.long
 def test_r0_of_hiv_adds_up_the_years_in_each_stage():
     years_in_a_stage = np.linalg.inv([[0.15 + 0.8 + 0.01, -0.015], [-0.8, 0.1 + 0.015 + 0.01]])
     to_the_next = np.diag([0.15, 0.1]) @ years_in_a_stage

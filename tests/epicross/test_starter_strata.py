@@ -7,7 +7,7 @@ import epicross
 from epicross.starter import write_starter
 from epicross.starter_model import ModelRequest
 from epicross.starter_strata import strata_request
-from tests.support import command
+from tests.support import command_here
 from zonemodel.errors import InputError
 
 ZONES = "zone,Age0-9,Age10-19,Age20-64,Age65+\nA,100,100,600,200\nB,50,150,600,200\n"
@@ -32,7 +32,9 @@ def start(folder, names=None, contacts=(), zones="z.csv", **values):
 
 
 def test_init_adds_columns_into_the_bands_of_the_matrices_and_says_what_it_understood(folder):
-    done = command("init", "--zones", "z.csv", "--contacts", "school.csv", "--contacts", "other places.csv", cwd=folder)
+    done = command_here(
+        "init", "--zones", "z.csv", "--contacts", "school.csv", "--contacts", "other places.csv", cwd=folder
+    )
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert "0-19 400 people 14.9 contacts (school 6.9, other_places 8.0)" in lines
     assert "65+ 400 people 6.0 contacts (school 0.0, other_places 6.0)" in lines

@@ -11,7 +11,7 @@ import typer.main
 
 import epicross
 from epicross.cli import app
-from tests.support import command
+from tests.support import command_here
 
 _CASES = pd.DataFrame({"day": range(8), "cases": [1, 4, 12, 40, 110, 220, 270, 240]})
 
@@ -74,7 +74,7 @@ def output_of(line, folder):
     cases = folder / "cases.csv"
     _CASES.to_csv(cases, index=False)
     words = shlex.split(line)
-    done = command(*words, cwd=folder)
+    done = command_here(*words, cwd=folder)
     assert done.returncode == 0, done.stderr
     cases.unlink()
 

@@ -9,6 +9,7 @@ from tests.released import surface
 from tests.released.calls import breaking_changes
 from tests.released.programs import assert_page_runs
 from tests.released.releases import RELEASES, promised, released_pages
+from tests.support import long_case
 
 
 def test_the_first_release_is_found():
@@ -43,7 +44,14 @@ def test_a_command_takes_the_arguments_and_flags_that_it_took(name, before):
     assert not any(entry["required"] for entry in new_arguments + new_flags)
 
 
-@pytest.mark.parametrize(("name", "before"), promised("outputs.json"))
+def outputs():
+    """A command's further uses, which have names such as `compare-endemic`, are long."""
+    for each in promised("outputs.json"):
+        name, _ = each.values
+        yield long_case(*each.values, id=each.id) if "-" in name else each
+
+
+@pytest.mark.parametrize(("name", "before"), list(outputs()))
 def test_a_command_gives_the_files_keys_and_columns_that_it_gave(name, before, tmp_path):
     now = surface.output_of(before["command"], tmp_path)
     for file, keys in before["gives"].items():

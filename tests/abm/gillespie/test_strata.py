@@ -8,7 +8,7 @@ from scipy import stats
 
 import epicross
 from tests.strata_by_hand import SIR, by_hand, flat, with_strata
-from tests.support import ALPHA, KINDS, assert_mean, command, custom, fit_p_value, make, run
+from tests.support import ALPHA, KINDS, assert_mean, command_here, custom, fit_p_value, make, run
 
 LOPSIDED = np.array([[6.0, 0.5], [3.0, 1.0]])
 SIZES = np.array([7, 4])
@@ -64,7 +64,7 @@ def test_a_stratum_is_a_column_of_the_csv(tmp_path):
         'model = "sir"\nparameters = { beta = 0, gamma = 0 }\nzones = { population = [5] }\nrun = { days = 1 }\n'
         'strata = { names = ["young", "old"], population = [3, 2] }\n'
     )
-    command("run", "s.toml", "--engine", "ode", "--out", "out.csv", cwd=tmp_path)
+    command_here("run", "s.toml", "--engine", "ode", "--out", "out.csv", cwd=tmp_path)
     assert "run,time,zone,stratum,compartment,people\n0,0,1,young,S,3" in (tmp_path / "out.csv").read_text()
 
 

@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT
 
 # Importing a kernel installs its folder, and compiles nothing yet.
@@ -15,6 +17,7 @@ TauSimulator(epicross.load("three-towns"), 0.03, False)
 """
 
 
+@pytest.mark.long
 def test_an_edit_to_anything_compiled_gives_a_new_folder(tmp_path, monkeypatch):
     for package in ("zonemodel", "deterministic", "abm", "compare", "epicross"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import epicross
-from tests.support import assert_mean, case, custom, make, run, total
+from tests.support import assert_mean, case, custom, long_case, make, run, total
 
 EXPOSURE = custom("SIR", "IR", "S -> R: beta * S * I / N") | {"people": list("SIR")}
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [1, long_case(2)])
 def test_a_veto_scales_the_hazard(workers):
     class Masked(epicross.Person):
         def accepts(self, source, target):

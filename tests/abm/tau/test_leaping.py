@@ -7,7 +7,8 @@ import epicross
 from tests.support import KINDS, assert_mean, assert_share, case, custom, make, run, total
 
 
-@pytest.mark.parametrize("kind", ["commuting", *(pytest.param(kind, marks=pytest.mark.long) for kind in KINDS[1:])])
+@pytest.mark.long
+@pytest.mark.parametrize("kind", KINDS)
 def test_large_populations_follow_the_ode_within_one_percent(kind):
     scenario = case("three-towns").with_values({"mobility.kind": kind, "mobility.factor.I": 0.6}).resize(10**9)
     leaped, ode = run(scenario, "tau", 3), run(scenario, "ode")
@@ -16,6 +17,7 @@ def test_large_populations_follow_the_ode_within_one_percent(kind):
         assert np.allclose(outcome(leaped), outcome(ode), rtol=0.01)
 
 
+@pytest.mark.long
 def test_one_case_dies_out_as_often_as_it_should():
     result = run(make(people=10**8, beta=1.5, gamma=1.0, initial={"I": 1}, days=40, every=40), "tau", 20_000)
     assert_share((total(result, "R")[:, -1] > 500).sum(), 20_000, 1 / 3)
@@ -42,6 +44,7 @@ def test_the_bias_falls_with_the_error_parameter():
     assert fine < coarse / 5 < 0.01
 
 
+@pytest.mark.long
 def test_compare_judges_it():
     assert epicross.cross_validate(case("three-towns").resize(10**7), engines=["tau"], runs=20, seed=1).verdicts == {
         "tau": "agrees"

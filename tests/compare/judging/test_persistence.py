@@ -29,6 +29,7 @@ def test_sis_has_its_quasi_stationary_mean_variance_and_extinction_time():
     assert_share(found["censored"], 1000, np.exp(-8000 / exact["extinction_time"]))
 
 
+@pytest.mark.long
 def test_an_endemic_state_that_no_run_reaches_differs():
     scenario = make("sirs", 300, beta=1.5, gamma=0.3, waning=0.002, initial={"I": 10}, days=4000, every=2)
     found = epicross.cross_validate(scenario, runs=100, **FAST)
@@ -59,6 +60,7 @@ def test_runs_that_a_lockdown_ends_are_not_called_early_deaths():
     assert "in 100% of runs the infection dies out before a wave" in found.answer
 
 
+@pytest.mark.long
 def test_an_endemic_level_that_few_runs_keep_is_not_called_trustworthy():
     """From the reference's mean extinction time, over 90% of these runs end."""
     days = 3 * round(EXPECTED["one-zone SIS, N=100, beta=0.3, gamma=0.2, quasi-stationary"]["extinction_time"])

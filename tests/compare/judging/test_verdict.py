@@ -35,6 +35,7 @@ def covers(found, value):
     return abs(found["mean"] - value) <= (found.high - found.low) * found.scale
 
 
+@pytest.mark.long
 def test_a_second_wave_that_comes_late_after_a_deep_trough():
     study = compared("verdicts/trough", 60)
     second = row(study, "wave_2_time")
@@ -47,6 +48,7 @@ def test_a_second_wave_that_comes_late_after_a_deep_trough():
     assert "endemic_level" not in set(study.tables["outcomes"].outcome)
 
 
+@pytest.mark.long
 def test_a_variant_that_chance_loses():
     """Each of its three first cases fails with the chance 0.4 / 0.46."""
     study = compared("verdicts/strains", 200)
@@ -83,6 +85,7 @@ def test_a_lockdown_that_ends_an_outbreak_in_every_zone_is_not_blamed_on_weak_li
     assert "dies out before a wave that the ODE has" in study.answer
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "taking_off"), [("no-imports", 1 - (1 / 1.5) ** 2), ("late-import", 0.4866)])
 def test_imports_do_not_hide_which_runs_take_off(name, taking_off):
     """A Poisson number of imports with the mean 2 takes off with the chance 1 - exp(-2 / 3)."""
@@ -93,6 +96,7 @@ def test_imports_do_not_hide_which_runs_take_off(name, taking_off):
     assert study.verdicts != {"gillespie": "differs"}
 
 
+@pytest.mark.long
 def test_a_strain_that_is_never_seeded_changes_no_verdict():
     assert compared("verdicts/absent-strain", 100).verdicts == {"gillespie": "agrees"}
 
@@ -104,6 +108,7 @@ def test_few_first_cases_are_not_called_a_small_population():
     assert "people against 10)" in study.answer
 
 
+@pytest.mark.long
 def test_timing_is_judged_against_the_wave_and_not_the_calendar():
     options = {"people": 50_000, "beta": 0.325, "gamma": 0.25, "initial": {"I": 1}}
     idle = [{"day": 0, "until": 270, "set": {"beta": 0, "gamma": 0}}]
@@ -144,6 +149,7 @@ def test_millions_of_people_and_thousands_of_first_cases_agree_through_a_lockdow
     assert len(re.findall(r"\.(?: |$)", study.answer)) <= 3
 
 
+@pytest.mark.long
 def test_a_supplied_curve_that_misses_a_wave():
     """It has 3 infected on day 130, where the runs have 56,600."""
     study = compared("verdicts/lockdown", 20, against=CASES / "verdicts/lockdown-never-lifted.csv")
@@ -185,6 +191,7 @@ def test_a_small_false_wave_in_a_supplied_curve_is_its_own_fault():
     assert epicross.cross_validate(town, against=curve, runs=40, **FAST).failing_assumption == "equations"
 
 
+@pytest.mark.long
 def test_named_outcomes_do_not_condemn_a_right_ode():
     """A share that ends below one person, a daily count at a fine output step, and the day of no peak."""
     town = make(people=2 * 10**5, beta=0.5, gamma=0.2, initial={"I": 2000}, days=150, every=0.1)

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import epicross
-from tests.support import EXPECTED, case, custom, make
+from tests.support import EXPECTED, case, custom, long_case, make
 
 NAMES = ["three-towns", "vector-borne", "two-cities-sir", "two-cities-seir", "sis-flow", "chain", "new-york"]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [long_case(name) if name == "new-york" else name for name in NAMES])
 def test_every_reference_value(name):
     found = epicross.analyze(case(name)).to_dict()
     for key, expected in EXPECTED[name].items():

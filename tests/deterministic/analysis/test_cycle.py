@@ -9,6 +9,7 @@ from tests.deterministic.towns import FLOWS, TOWNS
 from tests.support import custom, make, run
 
 
+@pytest.mark.long
 def test_the_daily_cycle_is_where_the_ode_settles(monkeypatch):
     model = custom(
         "SI", "I", "-> S: births", "S -> I: beta * S * I / N", "I -> S: 0.3 * I", "S ->: 0.2 * S", "I ->: 0.3 * I"

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import epicross
 from tests.deterministic.towns import FLOWS
-from tests.support import CASES, KINDS, assert_share, case, custom, make, run, total
+from tests.support import CASES, KINDS, assert_share, case, custom, long_case, make, run, total
 
 SIR = ("S -> I: beta * S * I / N", "I -> R: gamma * I")
 LOCKDOWN = {"day": 4, "until": 20, "scale": {"beta": 0.3}}
@@ -44,6 +44,7 @@ def kendall(pieces, last_beta, gamma=0.25):
     return 1 / (1 + integral)
 
 
+@pytest.mark.long
 def test_a_season_gives_kendalls_formula():
     def discount(t):
         angle = 2 * np.pi / 365
@@ -113,7 +114,7 @@ def test_many_cases_that_never_grow_are_no_outbreak():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "options",
-    [{}, {"durations": {"I": {"distribution": "gamma", "shape": 3}}, "infectiousness": {"dispersion": 2}}],
+    [{}, long_case({"durations": {"I": {"distribution": "gamma", "shape": 3}}, "infectiousness": {"dispersion": 2}})],
     ids=["plain", "stages and dispersion"],
 )
 def test_following_all_but_constant_rates_gives_the_steady_chance(kind, options):

@@ -83,6 +83,7 @@ def test_zones_that_grow_at_different_rates_have_no_common_r0():
     assert "not at one rate" in found.reasons["r0"]
 
 
+@pytest.mark.long
 def test_hiv_has_an_r0():
     assert epicross.analyze(CASES / "published" / "hiv.toml").r0 == pytest.approx(2.741, abs=1e-3)
 

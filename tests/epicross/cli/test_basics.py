@@ -1,4 +1,4 @@
-"""`analyze` and `run`, as a user runs them."""
+"""The commands that write no report, as a user runs them."""
 
 import json
 import os
@@ -9,7 +9,7 @@ import pytest
 
 import epicross
 from tests.epicross.cli.background import start
-from tests.support import CASES, EXPECTED, case, command, run
+from tests.support import CASES, EXPECTED, case, command, command_here, run
 
 
 def test_analyze_prints_json_alone_on_standard_output():
@@ -22,12 +22,30 @@ def test_analyze_prints_json_alone_on_standard_output():
 
 
 def test_analyze_prints_r0_for_a_reader():
-    assert "1.3497" in command("analyze", "sis-flow").stdout
+    assert "1.3497" in command_here("analyze", "sis-flow").stdout
+
+
+def test_a_listed_example_is_printed_as_a_file_that_loads(tmp_path):
+    assert "Three towns with commuters" in command_here("examples").stdout
+    (tmp_path / "mine.toml").write_text(command_here("examples", "three-towns").stdout, encoding="utf-8")
+    assert epicross.load(tmp_path / "mine.toml").population == 10_000
+
+
+def test_export_writes_the_values_that_are_set(tmp_path):
+    assert command_here("export", "three-towns", "--set", "gamma=0.375", "--out", tmp_path / "a.xml").returncode == 0
+    assert 'value="0.375"' in (tmp_path / "a.xml").read_text(encoding="utf-8")
+
+
+def test_view_names_the_extra_that_it_needs(monkeypatch):
+    monkeypatch.setattr("epicross.view.server.find_spec", lambda name: None)
+    done = command_here("view", "three-towns", "--no-open")
+    assert done.returncode == 2
+    assert "Install the view extra" in done.stderr
 
 
 def test_run_saves_what_simulate_returns(tmp_path):
     for name in ("runs.nc", "runs.csv"):
-        done = command("run", CASES / "three-towns.toml", "--runs", 3, "--seed", 5, "--out", tmp_path / name)
+        done = command_here("run", CASES / "three-towns.toml", "--runs", 3, "--seed", 5, "--out", tmp_path / name)
         assert done.returncode == 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["runs.csv", "runs.nc"]
     expected = run(case("three-towns"), runs=3, seed=5)

@@ -6,12 +6,12 @@ import pytest
 
 import epicross
 from epicross.cli import flags
-from tests.support import command
+from tests.support import command_here
 
 
 def test_first_cases_that_are_set_are_not_resized(tmp_path):
     words = shlex.split("run three-towns --engine ode --population 1000 --set initial.I.East=10 --out a.nc")
-    assert command(*words, cwd=tmp_path).returncode == 0
+    assert command_here(*words, cwd=tmp_path).returncode == 0
     start = epicross.open_result(tmp_path / "a.nc").people.sel(run=0, time=0)
     assert start.sum() == pytest.approx(1000)
     assert start.sel(compartment="I").sum() == pytest.approx(10)
@@ -50,6 +50,6 @@ def test_each_outcome_needs_a_name_of_its_own(entries, reason):
 
 @pytest.mark.parametrize("study", ["compare", "converge", "audit"])
 def test_an_unknown_transition_in_an_outcome_exits_2_with_the_nearest(study, tmp_path):
-    done = command(study, "three-towns", "--outcome", "cases=total(S -> E)", "--out", tmp_path)
+    done = command_here(study, "three-towns", "--outcome", "cases=total(S -> E)", "--out", tmp_path)
     assert done.returncode == 2
     assert "Did you mean 'S -> I'" in done.stderr

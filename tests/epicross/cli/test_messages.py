@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import command
+from tests.support import command_here
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from tests.support import command
     ],
 )
 def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, words, message):
-    done = command(*words.split(), cwd=tmp_path)
+    done = command_here(*words.split(), cwd=tmp_path)
     assert done.returncode == 2
     assert done.stdout == ""
     assert "Traceback" not in done.stderr

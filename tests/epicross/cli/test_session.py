@@ -31,7 +31,8 @@ def add_incidence(path, count):
     np.savez(path, **batch)
 
 
-@pytest.mark.parametrize("stop", ["kill", pytest.param("Ctrl-C", marks=[pytest.mark.long, needs_unix])])
+@pytest.mark.long
+@pytest.mark.parametrize("stop", ["kill", pytest.param("Ctrl-C", marks=needs_unix)])
 def test_resume_gives_what_an_unbroken_run_gives(tmp_path, stop):
     out = tmp_path / "runs.nc"
     unfinished = tmp_path / "runs.nc.unfinished"

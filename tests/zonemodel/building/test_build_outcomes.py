@@ -101,6 +101,7 @@ INSIDES = st.one_of(st.text(max_size=20), st.lists(TOKENS, max_size=8).map("".jo
 CALLS = st.builds("{}({})".format, st.sampled_from(["peak", "days_above", "total"]), INSIDES)
 
 
+@pytest.mark.long
 @settings(max_examples=600)
 @given(st.one_of(st.text(max_size=40), CALLS))
 def test_fuzzed_outcomes_can_be_computed_or_raise_our_error(text):

@@ -47,6 +47,7 @@ FILES = st.one_of(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=700)
 @given(FILES)
 def test_fuzzed_tables_read_or_raise_our_error(tmp_path_factory, content):

@@ -47,6 +47,7 @@ def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path
     assert found.answer in text_of(found.save(tmp_path))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("commuters", [50, 200_000])
 def test_the_audit_says_when_a_copy_has_lost_its_flows(commuters):
     """A copy of 400 keeps none of 50 commuters, so half of its people are out of reach."""
@@ -103,6 +104,7 @@ def test_gamma_stays_cost_the_peak_at_the_same_r0_and_the_attack_rate_at_the_sam
     assert effects.same_growth_effect["attack_rate"] == pytest.approx(-0.14, abs=0.005)
 
 
+@pytest.mark.long
 def test_households_cost_what_balls_final_size_says_at_the_real_size():
     scenario = make(people=10**5, beta=0.5, gamma=0.25, initial={"I": 100}, days=200)
     found = epicross.audit(scenario, runs=10, seed=1, workers=1)
@@ -155,6 +157,7 @@ def test_named_outcomes_come_first():
     assert found.answer.startswith("On average, cases depends most on")
 
 
+@pytest.mark.long
 def test_a_wave_that_is_cut_off_or_that_a_copy_lacks_is_not_claimed():
     """After a lockdown the ODE has a second wave. The copy starts further on, and has its epidemic before that."""
     lockdown = [{"day": 35, "until": 70, "scale": {"beta": 0.3}}]
@@ -177,6 +180,7 @@ def test_a_row_whose_r0_is_unknown_claims_only_the_same_rates():
     assert "the infected migrate" in durations.why_unmatched
 
 
+@pytest.mark.long
 def test_a_scenario_that_starts_with_nobody_is_refused_with_the_reason():
     arrivals = make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=50, d=0.1)
     with pytest.raises(epicross.InputError, match="starts with nobody"):

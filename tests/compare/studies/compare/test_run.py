@@ -16,6 +16,7 @@ from tests.support import EXPECTED, assert_share, case, custom, make, run, text_
 FAST = {"engines": ["gillespie"], "seed": 1, "workers": 1}
 
 
+@pytest.mark.long
 def test_a_large_population_agrees_and_reports_the_odes_values():
     found = epicross.cross_validate(
         case("three-towns").resize(200_000), runs=30, mesa_population=2000, seed=1, workers=1
@@ -71,6 +72,7 @@ def test_too_few_runs_are_undecided_and_auto_adds_more():
     assert any("budget" in note for note in spent.notes)
 
 
+@pytest.mark.long
 def test_a_model_with_nothing_infected_is_compared_on_its_counts(tmp_path):
     found = epicross.cross_validate(
         make(custom("X", "", "-> X: b", "X ->: d * X"), 0, b=50, d=0.1), runs=50, seed=1, workers=1
@@ -142,6 +144,7 @@ def test_a_peak_between_outputs_is_found_and_a_test_on_few_runs_is_left_out():
     assert any("would hide the peak" in note for note in found.notes)
 
 
+@pytest.mark.long
 def test_mosquitoes_are_not_counted_as_people():
     model = custom(
         "SIRUV",

@@ -181,6 +181,7 @@ def test_an_endemic_level_counts_runs_that_lost_the_infection():
     assert "attack_rate" not in set(study.tables["effects"]["outcome"])
 
 
+@pytest.mark.long
 def test_outcomes_go_by_name_where_compartments_have_other_places():
     steps = ("S -> I: beta * S * I / N", "I -> R: gamma * I")
     baseline = town(model=custom("SIR", "I", *steps))
@@ -191,6 +192,7 @@ def test_outcomes_go_by_name_where_compartments_have_other_places():
     assert effect(study, "v", "final_R")["mean"] == effect(study, "v", "left")["mean"]
 
 
+@pytest.mark.long
 def test_each_stratum_has_its_effect():
     """Strata that do not mix are two epidemics, and the variant changes one."""
     with pytest.warns(epicross.Notice):

@@ -4,10 +4,10 @@ import pytest
 
 import epicross
 from tests.compare.studies.contrast.towns import FAST, effect, scaled, town
-from tests.support import case
+from tests.support import case, long_case
 
 
-@pytest.mark.parametrize("engine", ["gillespie", "tau", "individual", "mesa"])
+@pytest.mark.parametrize("engine", ["gillespie", long_case("tau"), "individual", "mesa"])
 def test_runs_are_the_same_up_to_the_first_change(engine):
     baseline = case("three-towns").resize(300).with_values({"days": 12, "initial.I": {"East": 10}})
     variants = {"masks": scaled(baseline, 0.5, day=6.5), "ban": scaled(baseline, 0, day=8, name="mobility")}

@@ -12,7 +12,7 @@ from abm.running.ensemble import Runner
 from abm.running.journal import Journal
 from epicross.running import watching
 from tests.compare.studies.contrast.towns import FAST, scaled, town
-from tests.support import command, custom, make, text_of
+from tests.support import command_here, custom, make, text_of
 
 BASELINE = town(people=1000, days=60)
 MILD = scaled(BASELINE, 0.7, day=5)
@@ -86,12 +86,11 @@ def test_the_result_depends_on_neither_workers_nor_a_resume(tmp_path):
     assert resumed.summary == whole.summary
 
 
-@pytest.mark.long
 def test_the_command_writes_a_report_that_repeats_without_its_inputs(tmp_path):
     (tmp_path / "town.toml").write_text(tomli_w.dumps(BASELINE.to_dict()))
     (tmp_path / "short stay.toml").write_text('extends = "town.toml"\nparameters = { gamma = 0.4, beta = 0.6 }')
     words = ["town.toml", "short stay.toml", "--set", "beta=0.55", "--outcome", "cases=total(S -> I)", "--runs", 20]
-    done = command("contrast", *words, "--workers", 1, "--out", "out", cwd=tmp_path)
+    done = command_here("contrast", *words, "--workers", 1, "--out", "out", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "short stay no longer differs from the baseline in parameters.beta" in done.stderr
     summary = json.loads((tmp_path / "out/summary.json").read_text())
@@ -100,5 +99,5 @@ def test_the_command_writes_a_report_that_repeats_without_its_inputs(tmp_path):
 
     (tmp_path / "town.toml").unlink()
     printed = re.search(r"<pre>epicross (?P<words>.*?)</pre>", text_of(tmp_path / "out/report.html"))
-    assert command(*shlex.split(printed["words"]), cwd=tmp_path / "out").returncode == 0
+    assert command_here(*shlex.split(printed["words"]), cwd=tmp_path / "out").returncode == 0
     assert json.loads((tmp_path / "out/again/summary.json").read_text()) == summary

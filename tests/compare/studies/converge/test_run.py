@@ -15,6 +15,7 @@ def near(interval, expected, precision):
     return abs(interval.value - expected) <= width < precision
 
 
+@pytest.mark.long
 def test_sis_converges_as_theory_says(tmp_path):
     """About I = N / 2 the variance is N / 2, so the distance is sqrt(2 / N); the mean is 1 low; it relaxes at 0.5."""
     scenario = make("sis", 1000, beta=1.0, gamma=0.5, initial={"I": 500}, days=200)

@@ -97,6 +97,7 @@ def test_a_moving_average_does_not_bias_the_fit():
     assert found.tables["curve"].observed[9] == pytest.approx(cases.cases[cases.day.between(3, 17)].mean())
 
 
+@pytest.mark.long
 def test_parameters_that_cannot_be_told_apart_are_named():
     days = np.arange(0, 40, 4)
     cases = pd.DataFrame({"day": days, "cases": np.random.default_rng(1).poisson(sir_curve(0.6, 0.3, days)[1])})

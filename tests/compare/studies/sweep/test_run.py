@@ -16,7 +16,7 @@ from compare.studies.sweep.answer import rough_percent
 from compare.studies.sweep.axes import read_axes
 from compare.studies.sweep.varying import grid, scenarios_at
 from epicross.running import watching
-from tests.support import ALPHA, case, command, custom, make, text_of
+from tests.support import ALPHA, case, command_here, custom, make, text_of
 
 FAST = {"seed": 1, "workers": 1}
 TOWN = make(people=10_000, beta=0.5, gamma=0.25, initial={"I": 50}, days=250)
@@ -229,10 +229,9 @@ def test_an_ode_that_fails_in_one_cell_names_it_before_any_run(monkeypatch):
         epicross.sweep(scenario, {"last": [4, 50, 100]})
 
 
-@pytest.mark.long
 def test_the_command_writes_its_files_and_refuses_a_value_that_is_both_set_and_varied(tmp_path):
     words = ["sweep", "three-towns", "--vary", "gamma=0.2,0.9", "--runs", 10, "--workers", 1, "--out", tmp_path]
-    done = command(*words)
+    done = command_here(*words)
     assert done.returncode == 0, done.stderr
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert [cell["gamma"] for cell in summary["cells"]] == [0.2, 0.9]
@@ -240,5 +239,5 @@ def test_the_command_writes_its_files_and_refuses_a_value_that_is_both_set_and_v
     page = text_of(tmp_path / "report.html")
     assert summary["answer"] in page
     assert "--vary gamma=0.2,0.9" in page
-    refused = command(*words, "--set", "parameters.gamma=1")
+    refused = command_here(*words, "--set", "parameters.gamma=1")
     assert (refused.returncode, "--set and --vary both give" in refused.stderr) == (2, True)

@@ -28,6 +28,7 @@ def swept(scenario, runs=200, **options):
     return epicross.threshold(scenario, sizes=[scenario.population], runs=runs, seed=1, workers=1, **options)
 
 
+@pytest.mark.long
 def test_a_slow_campaign_is_swept_by_r_initial():
     found = swept(campaign(1e-4))
     assert found.summary["reproduction_number"] == "r_initial"
@@ -38,6 +39,7 @@ def test_a_slow_campaign_is_swept_by_r_initial():
     assert abs(found.threshold - 1) < high - low  # 3.9 standard errors: a false-alarm rate of 1e-4
 
 
+@pytest.mark.long
 def test_a_fast_campaign_leaves_no_threshold():
     """From r_initial = 2.5 the infected grow by gamma / v (1.5 - ln 2.5) = 1.5 e-folds before they fall."""
     found = swept(campaign(0.1), runs=50)
@@ -46,7 +48,8 @@ def test_a_fast_campaign_leaves_no_threshold():
     assert not found.sweep[found.sweep.r0 < 2.6].share.any()
 
 
-@pytest.mark.parametrize("waning", [0.0, pytest.param(0.02, marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("waning", [0.0, 0.02])
 def test_vaccination_at_birth_that_settles_within_the_run_is_swept_by_r0(waning):
     found = swept(at_birth(0.02, waning), runs=100)
     immune = 0.6 * 0.02 / (0.02 + waning)
@@ -67,6 +70,7 @@ def test_coverage_can_be_swept_to_herd_immunity():
     assert 0.6 * critical == pytest.approx(1 - 0.25005, rel=1e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "model",
     [

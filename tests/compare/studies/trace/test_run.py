@@ -10,7 +10,7 @@ import pytest
 import epicross
 from epicross.cli import app
 from tests.strata_by_hand import AGES, LOPSIDED, with_strata
-from tests.support import KINDS, assert_share, custom, make, text_of
+from tests.support import KINDS, assert_share, custom, long_case, make, text_of
 
 
 def trace(scenario, runs):
@@ -73,7 +73,7 @@ def test_superspreaders_get_their_share_of_the_blame():
     assert_share((found.chains.offspring == 0).sum(), found.early_cases, (1 + 0.8 * 0.99 / 0.5) ** -0.5)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS[:3], long_case("migration")])
 def test_unlike_zones_give_what_the_ode_expects_of_their_cases(kind):
     mobility = {"kind": kind, "flows": [[0, 3000], [3000, 0]], "factor": {"I": 0.5}}
     towns = {"people": [30_000, 30_000], "beta": [0.6, 0.2], "initial": {"I": {"A": 100}}, "days": 44}
@@ -91,6 +91,7 @@ def test_each_stratum_infects_the_others_as_its_column_of_contacts_says():
     assert_share(infected, infected.sum(), expected / expected.sum())
 
 
+@pytest.mark.long
 def test_a_chain_through_mosquitoes_is_one_generation():
     steps = ["S -> I: 0.1 * S * V / N", "I -> R: 0.25 * I", "U -> V: 0.5 * U * I / N", "V -> U: 0.2 * V"]
     model = custom("SIRUV", "IV", *steps) | {"local": ["U", "V"]}

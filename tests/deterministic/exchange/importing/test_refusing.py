@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import epicross
 from tests.deterministic.exchange.importing.files import SIR, imported, sbml
-from tests.support import command
+from tests.support import command_here
 from zonemodel import limits
 
 PLAIN = sbml(**SIR)
@@ -80,7 +80,7 @@ def test_an_unknown_infected_species_is_refused(tmp_path):
 
 def test_the_command_exits_2(tmp_path):
     (tmp_path / "model.xml").write_text(REFUSED["a delay"][0])
-    result = command("init", "model.toml", "--model", "model.xml", cwd=tmp_path)
+    result = command_here("init", "model.toml", "--model", "model.xml", cwd=tmp_path)
     assert result.returncode == 2
     assert "model.xml, line" in result.stderr
 
