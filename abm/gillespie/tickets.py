@@ -6,8 +6,6 @@ the zone's rate. That is thinning, so it is exact. Surplus tickets go when a dra
 afresh from the counts, so no total can drift.
 """
 
-import numpy as np
-
 from abm.kernels.jit import inlined, routine
 from abm.kernels.layout.work import TICKETS_PER_ZONE, Work
 
@@ -29,7 +27,7 @@ def deal(work: Work) -> tuple[int, float]:
     worth = max(total / (TICKETS_PER_ZONE * max(active_zones, 1)), _LEAST_WORTH)
     tickets = 0
     for zone in range(zones):
-        tickets = cover(work, np.uint32(zone), work.cumulative[zone, channels - 1], tickets, worth)
+        tickets = cover(work, zone, work.cumulative[zone, channels - 1], tickets, worth)
     return tickets, worth
 
 
@@ -42,7 +40,7 @@ def cover(work: Work, zone: int, rate: float, tickets: int, worth: float) -> int
     while not held * worth >= rate:  # written so, a rate that is NaN runs out of tickets and is noticed
         if not 0 <= tickets < len(work.owner):
             return DEAL_ANEW
-        work.owner[np.uint64(tickets)] = zone
+        work.owner[tickets] = zone
         held += 1.0
         tickets += 1
     work.held[zone] = held
@@ -50,14 +48,14 @@ def cover(work: Work, zone: int, rate: float, tickets: int, worth: float) -> int
 
 
 @inlined
-def draw(work: Work, tickets: int, worth: float, chance: float) -> tuple[np.int64, int, float]:
+def draw(work: Work, tickets: int, worth: float, chance: float) -> tuple[int, int, float]:
     """The ticket, its zone and the mark, from one uniform number.
 
     The whole part of `position` picks the ticket. What is left is again uniform, and independent of it.
     """
     position = chance * tickets
-    ticket = np.int64(position)
-    zone = work.owner[np.uint64(ticket)]
+    ticket = int(position)
+    zone = int(work.owner[ticket])
     mark = (position - ticket) * (work.held[zone] * worth)
     return ticket, zone, mark
 

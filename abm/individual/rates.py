@@ -14,6 +14,7 @@ from numba import cfunc, types
 from numba.extending import intrinsic
 
 import abm.kernels.jit  # noqa: F401 (it lets Numba compile the operations on spans)
+from abm.kernels.lean.views import View, address_of
 from zonemodel.compiling.system import System
 from zonemodel.language import codegen
 from zonemodel.language.bounds import OPERATIONS
@@ -71,8 +72,8 @@ def call_at(_: Any, address: Any, x: Any, own: Any, p: Any, low: Any, high: Any,
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
         values = []
         for kind, value in zip(signature.args[1:], arguments[1:], strict=True):
-            if isinstance(kind, types.Array):
-                value = context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, View):
+                value = address_of(builder, value)
             values.append(value)
         function_type = ir.FunctionType(ir.VoidType(), [value.type for value in values])
         builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), values)

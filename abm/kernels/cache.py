@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import platformdirs
 
+from abm.kernels.lean.bundles import lend
 from zonemodel.compiling.timeline import Timeline
 from zonemodel.language import bounds
 
@@ -67,7 +68,8 @@ def load_kernel(source: KernelSource, structure: str) -> Callable[..., Any]:
             spec = importlib.util.spec_from_file_location(name, folder / "__init__.py")
             assert spec is not None
             sys.modules[name] = importlib.util.module_from_spec(spec)
-        return importlib.import_module(f"{name}.{source.driver}").run_batch
+        run_batch = importlib.import_module(f"{name}.{source.driver}").run_batch
+    return lambda *arguments: run_batch(*map(lend, arguments))
 
 
 def cache_folder() -> Path:

@@ -1,5 +1,6 @@
 """How kernels are compiled, and three things that they need of LLVM which Numba does not offer."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from llvmlite import ir
@@ -7,6 +8,8 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
+from abm.kernels.lean.pipeline import Part, PartDispatcher, Whole
+from abm.kernels.lean.views import WORD, address_of, lengths_of
 from zonemodel.language.bounds import OPERATIONS
 
 _OPTIONS = {
@@ -16,18 +19,26 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,  # no wrapper is compiled that nobody calls
 }
 
+_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+
+
+def _part(**options: object) -> Callable[[Callable[..., Any]], Any]:
+    """A decorator like `njit`, for a function that only compiled functions call."""
+    chosen = _PART_OPTIONS | options | {"nopython": True}
+    return lambda function: PartDispatcher(function, locals={}, targetoptions=chosen, pipeline_class=Part)
+
+
 # The one function that Python calls. It is cached on disk, with all that it calls.
-entry = njit(cache=True, **_OPTIONS)
+entry = njit(cache=True, pipeline_class=Whole, **_OPTIONS)
 # A function that is long, or seldom called.
-routine = njit(no_cpython_wrapper=True, **_OPTIONS)
-# A short function in the loop over events. It is compiled once, and LLVM puts it in place of each call.
-inlined = njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-# A part of one caller that has a name for the reader's sake. Numba pastes it in before typing, so that neither it nor
-# what it calls is optimised one more time, which would slow compiling.
-pasted = njit(no_cpython_wrapper=True, inline="always", **_OPTIONS)
+routine = _part()
+# A short function in the loop over events. LLVM puts it in place of each call.
+inlined = _part(forceinline=True)
+# A part of one caller that has a name for the reader's sake. Numba pastes it in before typing, which compiles sooner.
+pasted = _part(inline="always")
 
 for _operation in OPERATIONS.values():
-    register_jitable(error_model="numpy", _nrt=False)(_operation)
+    register_jitable(pipeline_class=Part, **_PART_OPTIONS)(_operation)
 
 # The arguments of llvm.prefetch, after the address.
 _FOR_READING = 0
@@ -56,24 +67,32 @@ def stack(_: Any, size: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_: Any, row: Any) -> Any:
-    """Ask the processor to fetch both ends of a short array, which will be needed soon."""
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask the processor for `array[index]`, which will be needed soon. The index may be out of range.
+
+    A row or a record may lie across two lines of the cache, so both its ends are asked for.
+    """
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
-        (row_type,) = signature.args
-        (row_value,) = arguments
-        array = context.make_array(row_type)(context, builder, row_value)
-        word = ir.IntType(32)
+        view, position = arguments
+        size = WORD(context.get_abi_sizeof(context.get_data_type(array.dtype)))
+        for length in lengths_of(builder, view, first_axis=1):
+            size = builder.mul(size, length)
+        first_byte = builder.add(builder.ptrtoint(address_of(builder, view), WORD), builder.mul(position, size))
+        wanted = [first_byte]
+        if array.ndim > 1 or isinstance(array.dtype, types.Record):
+            wanted.append(builder.add(first_byte, builder.sub(size, WORD(1))))
+
+        hint = ir.IntType(32)
         address = cgutils.voidptr_t
-        fetch_type = ir.FunctionType(ir.VoidType(), [address, word, word, word])
+        fetch_type = ir.FunctionType(ir.VoidType(), [address, hint, hint, hint])
         fetch = builder.module.declare_intrinsic("llvm.prefetch", [address], fetch_type)
-        last_index = builder.sub(array.nitems, array.nitems.type(1))
-        hints = [word(_FOR_READING), word(_INTO_NEAREST_CACHE), word(_AS_DATA)]
-        for pointer in (array.data, builder.gep(array.data, [last_index])):
-            builder.call(fetch, [builder.bitcast(pointer, address), *hints])
+        hints = [hint(_FOR_READING), hint(_INTO_NEAREST_CACHE), hint(_AS_DATA)]
+        for byte in wanted:
+            builder.call(fetch, [builder.inttoptr(byte, address), *hints])
         return context.get_dummy_value()
 
-    return types.none(row), emit
+    return types.none(array, types.int64), emit
 
 
 @intrinsic

@@ -99,9 +99,10 @@ def gamma(rng: np.ndarray, shape: float) -> float:
         normal = math.sqrt(2.0 * exponential(rng)) * math.cos(2.0 * math.pi * uniform(rng))  # Box and Muller
         root = 1.0 + normal / math.sqrt(9.0 * d)
         if root > 0.0:
+            cube = root * root * root
             log_uniform = -exponential(rng)
-            if log_uniform < 0.5 * normal * normal + d * (1.0 - root**3 + 3.0 * math.log(root)):
-                return d * root**3
+            if log_uniform < 0.5 * normal * normal + d * (1.0 - cube + 3.0 * math.log(root)):
+                return d * cube
 
 
 @routine

@@ -4,8 +4,6 @@ The rates are laid end to end, and `cumulative` holds their running sums. A `mar
 falls in each transition's stretch with a chance in proportion to its rate.
 """
 
-import numpy as np
-
 from abm.kernels.halting import report
 from abm.kernels.jit import Doubles, inlined, one_if, routine, stack
 from abm.kernels.layout.work import Work
@@ -33,12 +31,12 @@ def accumulate(x: Doubles, own: Doubles, p: Doubles, t: float, until: float, cum
 
 
 @inlined
-def select(cumulative: Doubles, mark: float) -> np.uint64:
+def select(cumulative: Doubles, mark: float) -> int:
     """The transition whose stretch holds `mark`, found without a branch by counting the stretches before it."""
     chosen = 0
     for transition in range(LAST_TRANSITION):
         chosen += mark >= cumulative[transition]
-    return np.uint64(chosen)
+    return chosen
 
 
 @inlined

@@ -3,6 +3,8 @@
 A zone's channels are its transitions, and then leaving from each compartment. `abm.gillespie.tickets` picks the zone.
 """
 
+import math
+
 import numpy as np
 
 from abm.gillespie.tickets import DEAL_ANEW, cover, deal, draw, shed
@@ -44,12 +46,12 @@ def run_network(
     if fresh:
         tickets = DEAL_ANEW
         for each in range(zones):
-            _refresh(work, parameters, leaving, np.uint32(each), count[each], t, end)
+            _refresh(work, parameters, leaving, each, count[each], t, end)
 
     while t < end and not halted(work):
         if tickets <= too_few:
             for each in range(zones):
-                if np.isnan(work.cumulative[each, LAST_CHANNEL]):
+                if math.isnan(work.cumulative[each, LAST_CHANNEL]):
                     blame(work, each, count[each], count[each], parameters[each], t, end)
                     return
             tickets, worth = deal(work)
@@ -71,8 +73,8 @@ def run_network(
             next_chance = later_chance
             later_chance = uniform(rng)
             if zones > _MANY_ZONES:
-                prefetch(work.owner[np.int64(later_chance * size) :][:1])
-                next_zone = work.owner[np.uint64(np.int64(next_chance * size))]
+                prefetch(work.owner, int(later_chance * size))
+                next_zone = work.owner[int(next_chance * size)]
                 _prefetch_zone(routes, work, parameters, leaving, next_zone)
             t += exponential(rng) * mean_wait
             if t >= end:
@@ -131,11 +133,11 @@ def _refresh(
 def draw_destination(routes: Routes, keep: np.ndarray, alias: np.ndarray, zone: int, chance: float) -> int:
     """From the zone's alias table. The whole part of `position` picks an edge, and the rest which of its two zones."""
     first = routes.first[zone]
-    position = chance * (routes.first[zone + np.uint32(1)] - first)
-    edge = np.uint64(first + np.int64(position))
+    position = chance * (routes.first[zone + 1] - first)
+    edge = first + int(position)
     own_zone = routes.destination[edge]  # both are read before the choice, so that it needs no branch
     other_zone = alias[edge]
-    return own_zone if position - np.int64(position) < keep[edge] else other_zone
+    return own_zone if position - int(position) < keep[edge] else other_zone
 
 
 @pasted
@@ -152,11 +154,11 @@ def _move(x: Doubles, x_there: Doubles, before_there: Doubles, cumulative: Doubl
 
 @inlined
 def _prefetch_zone(routes: Routes, work: Work, parameters: np.ndarray, leaving: np.ndarray, zone: int) -> None:
-    """Ask for all that an event in this zone will read. A single number is passed as a slice of one."""
-    prefetch(work.cumulative[zone])
-    prefetch(work.people[zone])
-    prefetch(work.held[zone:][:1])
-    prefetch(work.fired[zone])
-    prefetch(parameters[zone])
-    prefetch(leaving[zone])
-    prefetch(routes.first[zone:][:1])
+    """Ask for all that an event in this zone will read."""
+    prefetch(work.cumulative, zone)
+    prefetch(work.people, zone)
+    prefetch(work.held, zone)
+    prefetch(work.fired, zone)
+    prefetch(parameters, zone)
+    prefetch(leaving, zone)
+    prefetch(routes.first, zone)

@@ -61,7 +61,7 @@ _SHARE = 0.02
 _SHARE_OF_CELL = 0.01  # for a count that is read only as a part of N
 _LEAST_SURE = 0.02  # a rate near a pole can have a ceiling so high that no candidate would ever be accepted
 
-_ROOM_FOR_POOLS = max(POOLS, 1)
+ROOM_FOR_POOLS = max(POOLS, 1)
 
 
 @pasted
@@ -108,8 +108,8 @@ def bound_place(
     strata = len(boxes.ageing)
     cumulative = work.cumulative[row]
     sure = boxes.sure[row]
-    m_low = stack(_ROOM_FOR_POOLS)
-    m_high = stack(_ROOM_FOR_POOLS)
+    m_low = stack(ROOM_FOR_POOLS)
+    m_high = stack(ROOM_FOR_POOLS)
 
     for width in (1.0, 0.0):  # if the boxes give no useful bounds, the counts themselves do
         for stratum in range(strata):
@@ -277,7 +277,7 @@ def is_event(
         hazard, compartment = _linear_channel(places, boxes, epoch, cell, stratum, index)
         return into_stretch < hazard * own[compartment]
 
-    m = stack(_ROOM_FOR_POOLS)
+    m = stack(ROOM_FOR_POOLS)
     for pool in range(POOLS):
         m[pool] = 0.0
     if POOLS:  # noqa: SIM102 (Numba prunes a statement before typing it)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from abm.individual.fetching import fetch
 from abm.individual.geography import Geography
 from abm.individual.rules import Rules
 from abm.individual.storage import GONE, NONE, RUNNING, Calendar, Clocks, Crowd, Log, signed
-from abm.kernels.jit import inlined, routine
+from abm.kernels.jit import inlined, prefetch, routine
 from abm.kernels.layout.schedule import CANDIDATES, WANTED, Pulses
 from abm.kernels.sampling import binomial, hypergeometric
 from zonemodel.compiling.timeline import Timeline
@@ -33,7 +32,7 @@ def end_time_step(
     """Make the waiting events happen, but those that were called off."""
     for position in range(now["events"]):
         if position + 2 * _AHEAD < now["events"]:
-            fetch(crowd.people, log.events[position + 2 * _AHEAD]["person"])
+            prefetch(crowd.people, log.events[position + 2 * _AHEAD]["person"])
             _fetch_place_in_list(crowd, log.events[position + _AHEAD]["person"])
         event = log.events[position]
         person = event["person"]
@@ -60,7 +59,7 @@ def end_time_step(
 def _fetch_place_in_list(crowd: Crowd, person: int) -> None:
     if person != NONE and crowd.people[person]["state"] != GONE:
         record = crowd.people[person]
-        fetch(crowd.members, crowd.lists[record["group"], record["state"]]["start"] + record["position"])
+        prefetch(crowd.members, crowd.lists[record["group"], record["state"]]["start"] + record["position"])
 
 
 @routine

@@ -3,11 +3,10 @@
 import numpy as np
 
 from abm.individual.draws import below
-from abm.individual.fetching import fetch
 from abm.individual.geography import Geography
 from abm.individual.rules import Rules
 from abm.individual.storage import GONE, NONE, Clocks, Crowd, Log, signed
-from abm.kernels.jit import inlined, routine, stack
+from abm.kernels.jit import inlined, prefetch, routine, stack
 from abm.kernels.sampling import uniform
 
 from .clocks import transition_rates
@@ -106,10 +105,10 @@ def _by_rejection(crowd: Crowd, start: int, size: int, heaviest: float, rng: np.
     while True:
         for index in range(_TRIES):
             tries[index] = start + below(rng, size)
-            fetch(crowd.members, int(tries[index]))
+            prefetch(crowd.members, int(tries[index]))
         for index in range(_TRIES):
             tries[index] = crowd.members[int(tries[index])]
-            fetch(crowd.people, int(tries[index]))
+            prefetch(crowd.people, int(tries[index]))
         for index in range(_TRIES):
             person = int(tries[index])
             if uniform(rng) * heaviest < crowd.people[person]["weight"]:

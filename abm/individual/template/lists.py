@@ -3,9 +3,8 @@
 import numpy as np
 
 from abm.individual.draws import below
-from abm.individual.fetching import fetch
 from abm.individual.storage import NO_ROOM_IN_LISTS, Crowd, signed
-from abm.kernels.jit import inlined
+from abm.kernels.jit import inlined, prefetch
 
 _LEAST_ROOM = 4
 _RECORDS_AHEAD = 3  # of the end of a list, which moves with each removal
@@ -59,8 +58,8 @@ def remove(crowd: Crowd, person: int, group: int, compartment: int) -> None:
     if gap < entry["size"]:
         put(crowd, start, gap, crowd.members[start + entry["size"]])
     if entry["size"] >= _RECORDS_AHEAD:
-        fetch(crowd.people, crowd.members[start + entry["size"] - _RECORDS_AHEAD])
-        fetch(crowd.members, start + entry["size"] - _MEMBERS_AHEAD)
+        prefetch(crowd.people, crowd.members[start + entry["size"] - _RECORDS_AHEAD])
+        prefetch(crowd.members, start + entry["size"] - _MEMBERS_AHEAD)
 
 
 @inlined
@@ -79,11 +78,11 @@ def draw(crowd: Crowd, entry: np.void, start: int, size: int, with_housemates: b
     entry["next_of"] = entry["after_of"]
     if entry["next"] < size:
         upcoming = signed(crowd.members[start + entry["next"]])
-        fetch(crowd.people, upcoming)
+        prefetch(crowd.people, upcoming)
         if with_housemates:
-            fetch(crowd.people, upcoming - 2)
-            fetch(crowd.people, upcoming + 2)
+            prefetch(crowd.people, upcoming - 2)
+            prefetch(crowd.people, upcoming + 2)
     entry["after"] = below(rng, size)
     entry["after_of"] = size
-    fetch(crowd.members, start + entry["after"])
+    prefetch(crowd.members, start + entry["after"])
     return signed(crowd.members[start + position])

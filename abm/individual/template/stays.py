@@ -8,11 +8,10 @@ An entry is only a reminder to look at the person, so one that is out of date do
 
 import numpy as np
 
-from abm.individual.fetching import fetch
 from abm.individual.geography import Geography
 from abm.individual.rules import EXPONENTIAL, Rules
 from abm.individual.storage import CHUNK, GONE, NO_ROOM_FOR_STAYS, NONE, PEOPLE_A_BIN, Calendar, Crowd, signed
-from abm.kernels.jit import inlined, routine
+from abm.kernels.jit import inlined, prefetch, routine
 from zonemodel.compiling.timeline import Timeline
 
 from .counting import row_of, share_of_time
@@ -114,7 +113,7 @@ def begin_stays(
             _fetch_chunk(calendar, _next_chunk(calendar, following))
         for index in range(_FIRST_PERSON, filled):
             if following != NONE:
-                fetch(crowd.people, calendar.chunks[following, index])
+                prefetch(crowd.people, calendar.chunks[following, index])
             person = calendar.chunks[chunk, index]
             record = crowd.people[person]
             if not is_timed(rules, record["state"]):
@@ -139,7 +138,7 @@ def begin_stays(
 @inlined
 def _fetch_chunk(calendar: Calendar, chunk: int) -> None:
     for index in (0, CHUNK // 2, CHUNK - 1):
-        fetch(calendar.chunks, chunk * CHUNK + index)
+        prefetch(calendar.chunks[chunk], index)
 
 
 @inlined
@@ -211,7 +210,7 @@ def next_reminder(crowd: Crowd, calendar: Calendar, now: np.void) -> float:
         for index in range(now["next_due"], calendar.bin_end[now["next_bin"]]):
             entry = calendar.due[_BINNED, index]
             push(calendar, now, entry["day"], entry["person"])
-            fetch(crowd.people, calendar.due[_BINNED, min(index + _AHEAD, now["due"] - 1)]["person"])
+            prefetch(crowd.people, calendar.due[_BINNED, min(index + _AHEAD, now["due"] - 1)]["person"])
         now["next_due"] = calendar.bin_end[now["next_bin"]]
         now["next_bin"] += 1
     if now["heap"]:

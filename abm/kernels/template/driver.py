@@ -44,7 +44,7 @@ def run_batch(
         _start(places, work, initial, rng)
         moved = False
         if PULSES:
-            moved = _apply_pulses(places, work, pulses, np.int64(0), np.int64(NIGHT), urn, rng)
+            moved = _apply_pulses(places, work, pulses, 0, NIGHT, urn, rng)
         anyone_infected = _record(places, work, people[run, 0], incidence[run, 0])
         at_rest = not anyone_infected and rests_from == 0
         for segment in range(len(timeline.start)):
@@ -54,7 +54,7 @@ def run_batch(
                 epoch = timeline.epoch[segment]
                 parameters = epochs.parameters[epochs.parameter_set[epoch]]
                 travel_state = epochs.travel_state[epoch]
-                phase = np.int64(timeline.away[segment])
+                phase = int(timeline.away[segment])
                 fresh = TIMED or segment == 0 or epoch != timeline.epoch[segment - 1] or moved
                 if COMMUTING and timeline.turn[segment]:
                     trees.travel(places, work.people, travel_state, phase, rng)

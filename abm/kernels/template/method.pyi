@@ -12,7 +12,7 @@ def advance(
     parameters: np.ndarray,
     epoch: int,
     zone: int,
-    phase: np.int64,
+    phase: int,
     t: float,
     end: float,
     rng: np.ndarray,

@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.gillespie.boxes import HIGH, LOW, Boxes
 from abm.kernels.halting import report
-from abm.kernels.jit import pasted, routine
+from abm.kernels.jit import pasted, routine, stack
 from abm.kernels.layout.commuters import HEAVY, LIGHT, Commuters
 from abm.kernels.layout.routes import Routes
 from abm.kernels.layout.shares import Shares
@@ -14,7 +14,7 @@ from abm.tau.leaps import DRAWN, NODE, PEOPLE, Leaps
 from zonemodel.language.bounds import HUGE
 
 from ...gillespie.template.sharing import count_present
-from ...gillespie.template.strata_rates import bound_pools
+from ...gillespie.template.strata_rates import ROOM_FOR_POOLS, bound_pools
 from ...kernels.template.structure import (
     AGEING,
     AGES,
@@ -52,6 +52,7 @@ def channel_rates(
     `places` may be of any kind, but is read here only if it is `Shares`.
     """
     count = x.reshape((len(leaps.hazard), COLUMNS))
+    pools = stack(ROOM_FOR_POOLS)
     if SHARING:
         all_present = work.present
         for place in range(len(count)):
@@ -66,7 +67,8 @@ def channel_rates(
             if POOLS:  # noqa: SIM102 (Numba prunes a statement before typing it)
                 if stratum == 0:
                     _pool(leaps.boxes, all_present[place:], count[place:], parameters[first_zone + place :], t)
-            pools = leaps.boxes.pool[:, LOW, stratum]
+            for pool in range(POOLS):
+                pools[pool] = leaps.boxes.pool[pool, LOW, stratum]
             values = cell_rates(present, count[place], parameters[first_zone + place], t, pools)
         else:
             values = rates(present, count[place], parameters[first_zone + place], t)

@@ -1,0 +1,139 @@
+"""The steps from a kernel's Python to its machine code.
+
+Left alone, Numba has LLVM optimise every function and make its machine code, each time with all that the function
+calls. Here a **part** is only translated, and LLVM begins when the **whole**, which Python calls, has all its parts.
+"""
+
+import builtins
+import gc
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core import compiler, ir, typed_passes, untyped_passes
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.registry import CPUDispatcher
+
+from abm.kernels.lean.scalars import IN_PLACE_OF
+from abm.kernels.lean.views import ConstantView
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UseLeanGlobals(FunctionPass):
+    """Puts views in place of constant arrays, and the functions of `scalars` in place of Python's."""
+
+    _name = "epicross_lean_globals"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for assignment in block.find_insts(ir.Assign):
+                named = assignment.value
+                if not isinstance(named, ir.Global):
+                    continue
+                if isinstance(named.value, np.ndarray):
+                    named.value = ConstantView(named.value)
+                elif named.value is getattr(builtins, named.name, None) and named.value in IN_PLACE_OF:
+                    named.value = IN_PLACE_OF[named.value]
+                    named.name = f"lean_{named.name}"  # Numba objects to a built-in name with another value
+        return True
+
+
+# Those of Numba's usual passes that a kernel needs. It has no closures, `with`, `raise` or array expressions.
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.DeadBranchPrune,
+    untyped_passes.GenericRewrites,
+    untyped_passes.InlineInlinables,
+    untyped_passes.ReconstructSSA,
+    _UseLeanGlobals,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+
+
+class _LeanCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[PassManager]:
+        passes = PassManager("nopython")
+        for each in _PASSES:
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
+class _WholeLibrary(JITCodeLibrary):
+    """Optimises in one go. Numba's two rounds before it serve to remove reference counts, and a kernel has none."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        optimiser = self._codegen._module_pass_manager()
+        if isinstance(optimiser, tuple):
+            passes, builder = optimiser
+            passes.run(self._final_module, builder)
+        else:  # before Numba 0.62
+            optimiser.run(self._final_module)
+
+
+class _PartLibrary(_WholeLibrary):
+    """Holds a function and those that it calls, as they were translated."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class Part(_LeanCompiler):
+    """Compiles a function that only compiled functions call."""
+
+    def compile_extra(self, function: Any) -> Any:
+        state = self.state
+        state.library = _PartLibrary(state.targetctx.codegen(), function.__qualname__)
+        state.flags.no_compile = True
+        result = super().compile_extra(function)
+        # Numba files a function under its entry point, which must be a built-in of its own. This one raises if called.
+        entry_point = {}.popitem  # type: ignore[var-annotated]
+        state.targetctx.insert_user_function(entry_point, result.fndesc, [result.library])
+        return result._replace(entry_point=entry_point)
+
+
+class Whole(_LeanCompiler):
+    """Compiles the function that Python calls."""
+
+    def compile_extra(self, function: Any) -> Any:
+        state = self.state
+        state.library = _WholeLibrary(state.targetctx.codegen(), function.__qualname__)
+        state.library.enable_object_caching()
+        was_collecting = gc.isenabled()
+        gc.disable()  # compiling makes millions of objects, and looking through them all takes a seventh of its time
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+class PartDispatcher(CPUDispatcher):
+    """Compiles a part once for all constants and all short whole numbers, where Numba would once for each."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        return super().get_call_template([_widened(argument) for argument in arguments], keywords)
+
+
+def _widened(kind: types.Type) -> types.Type:
+    kind = types.unliteral(kind)
+    if isinstance(kind, types.Integer) and kind.bitwidth < types.int64.bitwidth:
+        return types.int64
+    return kind
