@@ -6,7 +6,7 @@ from abm.kernels.simulator import KernelSimulator
 
 
 class GillespieSimulator(KernelSimulator):
-    """Only with strata does it need arrays beside those that all kernels have."""
+    """Only with boxes does it need arrays beside those that all kernels have."""
 
     source = KernelSource(packages=("gillespie",), method="gillespie.template.exact")
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abm.kernels.generating_strata import strata_constants, strata_functions
+from abm.kernels.generating_boxes import box_constants, box_functions
 from abm.kernels.layout.columns import column_count, source_columns, target_columns
 from abm.kernels.layout.places import zone_by_zone
 from zonemodel.compiling.system import System
@@ -41,19 +41,17 @@ def structure_source(system: System) -> str:
         ],
         "spans(x, own, p, t, until, reach)": [codegen.span_source(step.rate, varying, kernel=True) for step in steps],
     }
-    # With strata, one bound on N has to last through ageing and migration too.
+    # With boxes, one bound on N has to last through ageing and migration too.
     people_change_cell = system.ages.any() or (system.travel.migrates and not zone_by_zone(system))
     constant_in_cell = _has_constant_n(model) and not people_change_cell
-    with_strata = strata_functions(system, constant_in_cell)
 
-    # The templates import both sets of functions, and call only one.
-    if system.has_strata:
-        functions = {signature: [] for signature in functions} | with_strata
-    else:
-        functions |= {signature: [] for signature in with_strata}
+    # The templates import all the functions, and only those that they call are compiled.
+    if system.has_strata:  # these rates read pools, which the functions above are not given
+        functions = {signature: [] for signature in functions}
+    functions |= box_functions(system, constant_in_cell)
 
     parts = [_HEADER]
-    for name, value in (_constants(system) | strata_constants(system, constant_in_cell)).items():
+    for name, value in (_constants(system) | box_constants(system, constant_in_cell)).items():
         parts.append(f"{name} = {value}\n")
     for signature, values in functions.items():
         parts.append(_function(signature, values))

@@ -12,14 +12,14 @@ from abm.kernels.lean.pipeline import Part, PartDispatcher, Whole
 from abm.kernels.lean.views import WORD, address_of, lengths_of
 from zonemodel.language.bounds import OPERATIONS
 
-_OPTIONS = {
+OPTIONS = {
     "nogil": True,  # so that threads run side by side
     "error_model": "numpy",  # a division by 0 gives an infinity, with no check before it
     "_nrt": False,  # kernels allocate nothing, and without reference counts a row of an array costs nothing to take
     "no_cfunc_wrapper": True,  # no wrapper is compiled that nobody calls
 }
 
-_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+_PART_OPTIONS = OPTIONS | {"no_cpython_wrapper": True}
 
 
 def _part(**options: object) -> Callable[[Callable[..., Any]], Any]:
@@ -29,7 +29,7 @@ def _part(**options: object) -> Callable[[Callable[..., Any]], Any]:
 
 
 # The one function that Python calls. It is cached on disk, with all that it calls.
-entry = njit(cache=True, pipeline_class=Whole, **_OPTIONS)
+entry = njit(cache=True, pipeline_class=Whole, **OPTIONS)
 # A function that is long, or seldom called.
 routine = _part()
 # A short function in the loop over events. LLVM puts it in place of each call.

@@ -18,8 +18,6 @@ from abm.kernels.layout.routes import Routes
 from abm.kernels.layout.work import private_zeros
 from zonemodel.compiling.system import System
 
-# Numba passes a tuple field by field at every call, so arrays of one length are kept as the rows of one.
-
 # The rows of `Leaps.channel`: the rates at the start of a leap and at its middle, and the number of events drawn.
 START, MIDDLE, DRAWN = range(3)
 _CHANNEL_ROWS = 3
@@ -49,7 +47,7 @@ class Leaps(NamedTuple):
     cell: np.ndarray  # by row and cell
     hazard: np.ndarray  # by place and transition, where people share their time
     pending: np.ndarray  # a stack of the events that are still to be handed down a tree of commuters
-    boxes: Any  # `Boxes` with strata, and else None: for the exact kernel, and room for the pools
+    boxes: Any  # `Boxes` or None: for the exact kernel, and room for the pools
 
 
 def build_leaps(system: System, places: Places, error: float) -> Leaps:

@@ -1,14 +1,15 @@
-"""Gillespie's method for one segment, by the way of travelling."""
+"""Gillespie's method for one segment, by the size of the model and the way of travelling."""
 
 import numpy as np
 
 from abm.gillespie.boxes import Boxes
+from abm.kernels.halting import halted
 from abm.kernels.jit import pasted
 from abm.kernels.layout.places import Places
 from abm.kernels.layout.work import Work
 
-from ...kernels.template.structure import MIGRATION, STRATA, ZONE_BY_ZONE
-from . import commuting, migration, sharing, strata_network, strata_zone
+from ...kernels.template.structure import BOXED, SHARING, STRATA, ZONE_BY_ZONE
+from . import boxed_network, boxed_zone, commuting, many, migration, sharing
 
 
 @pasted
@@ -27,16 +28,26 @@ def advance(
 ) -> None:
     """Every event from `t` to `end`. The arguments are those of abm/kernels/template/method.pyi.
 
-    `boxes` is None without strata. With them `zone` is a cell, and the first of each zone runs them all.
+    `boxes` is None unless BOXED. With strata `zone` is a cell, and the first of each zone runs them all.
     """
-    if STRATA:
+    if SHARING:
+        if BOXED:
+            boxed_network.run_network(places, work, boxes, parameters, epoch, t, end, rng)
+        else:
+            sharing.run_network(places, work, parameters, epoch, t, end, rng)
+    elif STRATA:
         if not ZONE_BY_ZONE:
-            strata_network.run_network(places, work, boxes, parameters, epoch, t, end, rng)
+            boxed_network.run_network(places, work, boxes, parameters, epoch, t, end, rng)
         elif zone % len(boxes.ageing) == 0:
-            strata_zone.run_zone(places, work, boxes, parameters, epoch, zone, phase, t, end, rng)
+            day = t
+            while day < end and not halted(work):
+                day = boxed_zone.run_in_boxes(places, work, boxes, parameters, epoch, zone, phase, day, end, rng)
+    elif BOXED:
+        if ZONE_BY_ZONE:
+            many.run_zone(places, work, boxes, parameters, epoch, zone, phase, t, end, rng)
+        else:
+            many.run_network(places, work, boxes, parameters, epoch, t, end, rng)
     elif ZONE_BY_ZONE:
         commuting.run_zone(places, work, parameters[zone], zone, phase, t, end, rng)
-    elif MIGRATION:
-        migration.run_network(places, work, parameters, epoch, t, end, rng, fresh)
     else:
-        sharing.run_network(places, work, parameters, epoch, t, end, rng)
+        migration.run_network(places, work, parameters, epoch, t, end, rng, fresh)

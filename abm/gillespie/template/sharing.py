@@ -2,6 +2,7 @@
 
 A place's rate is shared among the homes of those present in proportion to their counts there. So each resident feels
 the mean of the hazards of the places where they spend time, as the model says, and no home's rate is ever computed.
+Here each event updates every one of those places, which is quickest where they are few; `publishing` is for many.
 
 `share` is the epoch's `Shares.share`, by entry and compartment.
 """
@@ -10,7 +11,7 @@ import numpy as np
 
 from abm.gillespie.tickets import cover, deal, draw, shed
 from abm.kernels.halting import POLL, halted
-from abm.kernels.jit import inlined, routine
+from abm.kernels.jit import inlined, routine, stack
 from abm.kernels.layout.shares import Shares
 from abm.kernels.layout.work import Work
 from abm.kernels.sampling import exponential, uniform
@@ -37,9 +38,8 @@ def run_network(
     while not halted(work):
         # Counting everyone afresh now and then keeps rounding errors from growing.
         for each in range(len(count)):
-            for compartment in range(COMPARTMENTS):
-                present[each, compartment] = count_present(shares, share, count, each, compartment)
-            _refresh(work, parameters, np.uint32(each), t, end)
+            count_present(shares, share, count, each, present[each])
+            _refresh(work, parameters, each, t, end)
         tickets, worth = deal(work)
         if tickets == 0:
             return
@@ -63,33 +63,38 @@ def run_network(
                 target = TARGET[transition]
                 home = place  # of a birth
                 if source < COMPARTMENTS:
-                    home = home_of_one(shares, share, work, place, source, uniform(rng))
+                    home = _home_of_one(shares, share, work, place, source, uniform(rng))
                 count[home, source] -= 1.0
                 count[home, target] += 1.0
                 work.fired[home, transition] += 1.0
 
                 for entry in range(shares.first[home], shares.first[home + 1]):
                     visited = shares.place[entry]
+                    if target < COMPARTMENTS:
+                        present[visited, target] += share[entry, target]
                     if source < COMPARTMENTS and share[entry, source] > 0.0:
                         present[visited, source] -= share[entry, source]
                         if present[visited, source] < DUST:
-                            present[visited, source] = count_present(shares, share, count, visited, source)
-                    if target < COMPARTMENTS:
-                        present[visited, target] += share[entry, target]
+                            count_present(shares, share, count, visited, present[visited])
                     rate = _refresh(work, parameters, visited, t, end)
                     tickets = cover(work, visited, rate, tickets, worth)
             if tickets <= too_few:
                 break
 
 
-@inlined
-def count_present(shares: Shares, share: np.ndarray, count: np.ndarray, place: int, compartment: int) -> float:
-    """The people of one compartment in a place: the sum over homes of their count times their share of time there."""
-    people = 0.0
+@routine
+def count_present(shares: Shares, share: np.ndarray, count: np.ndarray, place: int, present: np.ndarray) -> None:
+    """Write the people in a place into `present`: the sum over homes of their count times their share of time there."""
+    people = stack(COMPARTMENTS)
+    for compartment in range(COMPARTMENTS):
+        people[compartment] = 0.0
     for index in range(shares.first_visitor[place], shares.first_visitor[place + 1]):
         entry = shares.visitor[index]
-        people += share[entry, compartment] * count[shares.home[entry], compartment]
-    return people
+        home = shares.home[entry]
+        for compartment in range(COMPARTMENTS):
+            people[compartment] += share[entry, compartment] * count[home, compartment]
+    for compartment in range(COMPARTMENTS):
+        present[compartment] = people[compartment]
 
 
 @inlined
@@ -107,7 +112,7 @@ def _refresh(work: Work, parameters: np.ndarray, place: int, t: float, end: floa
 
 
 @inlined
-def home_of_one(shares: Shares, share: np.ndarray, work: Work, place: int, compartment: int, chance: float) -> int:
+def _home_of_one(shares: Shares, share: np.ndarray, work: Work, place: int, compartment: int, chance: float) -> int:
     """The home of a random person of the compartment among those present.
 
     If rounding carries the mark past them all, it is the last home that has anyone there.

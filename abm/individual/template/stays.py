@@ -137,8 +137,9 @@ def begin_stays(
 
 @inlined
 def _fetch_chunk(calendar: Calendar, chunk: int) -> None:
+    entries = calendar.chunks.reshape(calendar.chunks.size)
     for index in (0, CHUNK // 2, CHUNK - 1):
-        prefetch(calendar.chunks[chunk], index)
+        prefetch(entries, chunk * CHUNK + index)
 
 
 @inlined

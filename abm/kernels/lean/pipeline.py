@@ -42,7 +42,18 @@ class _UseLeanGlobals(FunctionPass):
         return True
 
 
-# Those of Numba's usual passes that a kernel needs. It has no closures, `with`, `raise` or array expressions.
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Backend(typed_passes.NoPythonBackend):
+    """Numba's last pass, without its demand for the pass that releases references."""
+
+    _name = "epicross_lean_backend"
+
+    def get_analysis_usage(self, _: Any) -> None:
+        pass
+
+
+# Those of Numba's usual passes that a kernel needs. It has no closures, `with`, `raise` or array expressions, and
+# no references to release.
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -54,10 +65,8 @@ _PASSES = (
     _UseLeanGlobals,
     typed_passes.NopythonTypeInference,
     typed_passes.PreLowerStripPhis,
-    typed_passes.IRLegalization,
-    typed_passes.AnnotateTypes,
     typed_passes.NativeLowering,
-    typed_passes.NoPythonBackend,
+    _Backend,
 )
 
 

@@ -35,7 +35,8 @@ def spans(
 ) -> tuple[tuple[float, float], ...]:
     """Each rate's floor and ceiling from `t` to `until`, while no count moves by more than `reach`."""
 
-# With strata, the functions above are empty and these take their place. A "zone" is then a cell.
+# The rest is for boxes. With strata, the functions above are empty, and a "zone" is a cell.
+BOXED: bool  # with strata, many transitions, or time shared among many places
 STRATA: bool
 AGEING: bool
 AGES: np.ndarray  # by compartment: 1 if its people age, and else 0

@@ -13,8 +13,8 @@ from abm.kernels.sampling import binomial
 from abm.tau.leaps import DRAWN, NODE, PEOPLE, Leaps
 from zonemodel.language.bounds import HUGE
 
+from ...gillespie.template.bounding import ROOM_FOR_POOLS, bound_pools
 from ...gillespie.template.sharing import count_present
-from ...gillespie.template.strata_rates import ROOM_FOR_POOLS, bound_pools
 from ...kernels.template.structure import (
     AGEING,
     AGES,
@@ -56,8 +56,7 @@ def channel_rates(
     if SHARING:
         all_present = work.present
         for place in range(len(count)):
-            for compartment in range(COMPARTMENTS):
-                all_present[place, compartment] = count_present(places, places.share[epoch], count, place, compartment)
+            count_present(places, places.share[epoch], count, place, all_present[place])
     else:
         all_present = count
     for place in range(len(count)):

@@ -1,15 +1,15 @@
-"""The part of a `structure` module that the kernels for strata read. The number of strata is not in it."""
+"""The part of a `structure` module that the kernels with boxes read. The number of strata is not in it."""
 
 import numpy as np
 
 from abm.kernels.layout.columns import channels_of_a_cell, column_count
-from abm.kernels.layout.places import zone_by_zone
+from abm.kernels.layout.places import is_boxed, zone_by_zone
 from zonemodel.compiling.system import System
 from zonemodel.language import codegen
 from zonemodel.model import NOBODY
 
 
-def strata_constants(system: System, constant_n: bool) -> dict[str, object]:
+def box_constants(system: System, constant_n: bool) -> dict[str, object]:
     """By name. `constant_n` is whether no event changes the N of a cell."""
     model = system.model
     pooling = system.pooling
@@ -22,6 +22,7 @@ def strata_constants(system: System, constant_n: bool) -> dict[str, object]:
     read_in_n = {leaf.value for leaf in leaves if leaf.op == "own" and not constant_n}
     columns = range(column_count(model))
     return {
+        "BOXED": is_boxed(system),
         "STRATA": system.has_strata,
         "AGEING": bool(system.ages.any()),
         "AGES": f"np.array({system.ages.astype(float).tolist()})",
@@ -36,7 +37,7 @@ def strata_constants(system: System, constant_n: bool) -> dict[str, object]:
     }
 
 
-def strata_functions(system: System, constant_n: bool) -> dict[str, list[str]]:
+def box_functions(system: System, constant_n: bool) -> dict[str, list[str]]:
     """By signature, the expressions that each returns."""
     pooling = system.pooling
     varying: tuple[str, ...] = ("time", "count", "pooled")

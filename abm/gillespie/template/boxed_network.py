@@ -1,4 +1,4 @@
-"""Strata under migration, `residence` and `visits`. `abm.gillespie.tickets` picks the place of a candidate.
+"""Boxes under migration, `residence` and `visits`. `abm.gillespie.tickets` picks the place of a candidate.
 
 An event takes one person from a cell and compartment to another, either of which may be a column of births or deaths.
 """
@@ -14,13 +14,16 @@ from abm.kernels.layout.shares import Shares
 from abm.kernels.layout.work import Work
 from abm.kernels.sampling import exponential, uniform
 
-from ...kernels.template.structure import CHANNELS, COMPARTMENTS, MIGRATION, SHARING, SOURCE, TARGET, TRANSITIONS
+from ...kernels.template.structure import COMPARTMENTS, MIGRATION, SHARING, SOURCE, TARGET, TRANSITIONS
+from .bounding import FIRST_MOVE, OWN, PRESENT, bound_place, candidate, escaped, is_event, may_escape, split, strata_of
 from .migration import draw_destination
-from .sharing import DUST, count_present, home_of_one
-from .strata_rates import FIRST_MOVE, OWN, PRESENT, bound_place, candidate, escaped, is_event
+from .publishing import has_drifted, home_of_one, publish, publish_all
 
 _PHASE = 0  # nobody commutes
+
+# Rules of thumb, which bear on speed alone.
 _DEAL_AFTER_FALL = 4  # once the tickets have fallen by this factor, rounding up wastes too many draws
+_EVENTS_PER_TICKET = 32  # enough to repay starting afresh, however many cells there are
 
 
 @routine
@@ -28,41 +31,45 @@ def run_network(
     places: Shares, work: Work, boxes: Boxes, parameters: np.ndarray, epoch: int, t: float, end: float, rng: np.ndarray
 ) -> None:
     """Every event from `t` to `end`. `places` are `Shares` or `Routes`."""
-    strata = len(boxes.ageing)
+    strata = strata_of(boxes)
     last_channel = work.cumulative.shape[1] - 1
+    boxes.needs_no_slack[0] = False
     while not halted(work):
-        if SHARING:  # counting everyone afresh now and then keeps rounding errors from growing
-            for each in range(len(work.people)):
-                for compartment in range(COMPARTMENTS):
-                    here = count_present(places, places.share[epoch], work.people, each, compartment)
-                    work.present[each, compartment] = here
+        if SHARING:
+            boxes.slack[0] = 0.0 if boxes.needs_no_slack[0] else boxes.usual_slack
+            publish_all(places, places.share[epoch], work, boxes)
         for each in range(len(work.cumulative)):
             bound_place(places, work, boxes, parameters, epoch, _PHASE, each * strata, each, t, end)
+        if _slack_failed(boxes):
+            continue
         tickets, worth = deal(work)
         if tickets == 0:
             return
         too_few = tickets // _DEAL_AFTER_FALL
 
-        for _ in range(POLL + strata * tickets):  # enough to repay those bounds, however many cells there are
+        for _ in range(POLL + _EVENTS_PER_TICKET * tickets):
             t += exponential(rng) / (tickets * worth)
             if t >= end:
                 return
-            ticket, owner, mark = draw(work, tickets, worth, uniform(rng))
-            place = int(owner)
+            ticket, place, mark = draw(work, tickets, worth, uniform(rng))
             first = place * strata
             total = work.cumulative[place, last_channel]
             if mark >= total:
-                tickets = shed(work, ticket, owner, total, tickets, worth)
+                tickets = shed(work, ticket, place, total, tickets, worth)
             else:
                 channel = candidate(work, boxes, place, mark, boxes.guide.shape[1] / total)
                 if mark < boxes.sure[place, channel] or is_event(
                     places, work, boxes, parameters, epoch, _PHASE, first, place, t, channel, mark
                 ):
-                    cell = first + int(np.int64(channel)) // CHANNELS
-                    index = int(np.int64(channel)) % CHANNELS
-                    tickets = _fire(places, work, boxes, parameters, epoch, cell, index, t, end, tickets, worth, rng)
-            if tickets <= too_few:
+                    tickets = _fire(places, work, boxes, parameters, epoch, first, channel, t, end, tickets, worth, rng)
+            if tickets <= too_few or _slack_failed(boxes):
                 break
+
+
+@inlined
+def _slack_failed(boxes: Boxes) -> bool:
+    """Whether `bound_place` has found a place that cannot be bounded with it."""
+    return SHARING and boxes.needs_no_slack[0] and boxes.slack[0] > 0.0
 
 
 @pasted
@@ -72,15 +79,17 @@ def _fire(
     boxes: Boxes,
     parameters: np.ndarray,
     epoch: int,
-    cell: int,
-    index: int,
+    first: int,
+    channel: int,
     t: float,
     end: float,
     tickets: int,
     worth: float,
     rng: np.ndarray,
 ) -> int:
-    """Make the event of one of the cell's channels happen. Returns the number of tickets."""
+    """Make the event of one of a place's channels happen. Returns the number of tickets."""
+    stratum, index = split(channel)
+    cell = first + stratum
     origin = cell
     destination = cell
     if index < TRANSITIONS:
@@ -88,7 +97,7 @@ def _fire(
         target = int(TARGET[index])
         if SHARING:  # noqa: SIM102 (Numba prunes a statement before typing it)
             if source < COMPARTMENTS:
-                origin = int(home_of_one(places, places.share[epoch], work, cell, source, uniform(rng)))
+                origin = home_of_one(places, places.share[epoch], work, boxes, cell, source, rng)
                 destination = origin
         work.fired[origin, index] += 1.0
     elif index < FIRST_MOVE:
@@ -102,30 +111,29 @@ def _fire(
             keep = places.keep[places.table[epoch]]
             alias = places.alias[places.table[epoch]]
             destination = int(draw_destination(places, keep, alias, cell, uniform(rng)))
+    work.people[origin, source] -= 1.0
+    work.people[destination, target] += 1.0
 
-    _add(places, work, epoch, origin, source, -1.0)
-    _add(places, work, epoch, destination, target, 1.0)
-    for home, column in ((origin, source), (destination, target)):
-        if column < COMPARTMENTS:
+    # Both counts are published before any place is bounded, so that none sees the person nowhere.
+    source_published = _publish_if_due(places, work, boxes, epoch, origin, source)
+    target_published = _publish_if_due(places, work, boxes, epoch, destination, target)
+    for home, column, published in ((origin, source, source_published), (destination, target, target_published)):
+        if published or escaped(boxes.box[home, OWN], work.people[home], column, column):
             tickets = _follow(places, work, boxes, parameters, epoch, home, column, t, end, tickets, worth)
     return tickets
 
 
 @inlined
-def _add(shares: Shares, work: Work, epoch: int, home: int, column: int, people: float) -> None:
-    """Change one count of residents and, where they share their time, the counts of the cells that they visit."""
-    work.people[home, column] += people
+def _publish_if_due(shares: Shares, work: Work, boxes: Boxes, epoch: int, home: int, column: int) -> bool:
+    """Returns whether it was. `shares` may be of any kind, but is read only where people share their time."""
     if SHARING:  # noqa: SIM102 (Numba prunes a statement before typing it)
-        if column < COMPARTMENTS:
-            share = shares.share[epoch]
-            for entry in range(shares.first[home], shares.first[home + 1]):
-                visited = shares.place[entry]
-                work.present[visited, column] += people * share[entry, column]
-                if share[entry, column] > 0.0 and work.present[visited, column] < DUST:
-                    work.present[visited, column] = count_present(shares, share, work.people, visited, column)
+        if has_drifted(work, boxes, home, column):
+            publish(shares, shares.share[epoch], work, boxes, home, column)
+            return True
+    return False
 
 
-@inlined
+@routine
 def _follow(
     places: Shares,
     work: Work,
@@ -139,13 +147,13 @@ def _follow(
     tickets: int,
     worth: float,
 ) -> int:
-    """After `_add`, bound anew each place in which the count has left its box. Returns the number of tickets."""
+    """Bound anew each place in which this count may have left its box. Returns the number of tickets."""
     if escaped(boxes.box[home, OWN], work.people[home], column, column):
         tickets = _bound_anew(places, work, boxes, parameters, epoch, home, t, end, tickets, worth)
     if SHARING:
         for entry in range(places.first[home], places.first[home + 1]):
-            visited = int(places.place[entry])
-            if escaped(boxes.box[visited, PRESENT], work.present[visited], column, column):
+            visited = places.place[entry]
+            if may_escape(boxes.box[visited, PRESENT], work.present[visited], column, boxes.slack[0]):
                 tickets = _bound_anew(places, work, boxes, parameters, epoch, visited, t, end, tickets, worth)
     return tickets
 
@@ -164,7 +172,7 @@ def _bound_anew(
     worth: float,
 ) -> int:
     """Bound the place of this cell, and cover its new total with tickets. Returns their number."""
-    strata = len(boxes.ageing)
+    strata = strata_of(boxes)
     place = cell // strata
     total = bound_place(places, work, boxes, parameters, epoch, _PHASE, place * strata, place, t, end)
-    return cover(work, np.uint32(place), total, tickets, worth)
+    return cover(work, place, total, tickets, worth)
