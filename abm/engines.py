@@ -54,6 +54,7 @@ class Workload:
     group_days: float  # groups of commuters (or zones) that have people, times days
     neighbours: float  # the zones that an event touches where people share their time, and else 0
     timed: bool  # whether a rate depends on t
+    zones: int = 1
     strata: int = 1
     draws_by_weight: bool = False  # with households and individual infectiousness, infectors are drawn by rejection
     has_identities: bool = False  # with households or a time step, it matters to which person an event happens
@@ -138,7 +139,10 @@ def _start_mesa(scenario: Scenario, options: RunOptions) -> Simulator:
 
 
 def _seconds_in_events(work: Workload) -> float:
-    seconds = (30e-9 + 12e-9 * work.neighbours) * work.events
+    telling_all = 12e-9 * work.neighbours
+    # The more people a zone has, the more seldom the zones that they visit are told of their events.
+    telling_seldom = 30e-9 + telling_all * (50 * work.zones / max(work.people, 1)) ** 0.5
+    seconds = (30e-9 + min(telling_all, telling_seldom)) * work.events
     if work.timed:
         seconds *= 3  # candidates are thinned against a bound, and each needs the rates anew
     return seconds

@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 
 from abm.kernels.lean.bundles import lend
+from zonemodel.cache import cache_folder
 from zonemodel.compiling.timeline import Timeline
 from zonemodel.language import bounds
 
@@ -70,11 +70,6 @@ def load_kernel(source: KernelSource, structure: str) -> Callable[..., Any]:
             sys.modules[name] = importlib.util.module_from_spec(spec)
         run_batch = importlib.import_module(f"{name}.{source.driver}").run_batch
     return lambda *arguments: run_batch(*map(lend, arguments))
-
-
-def cache_folder() -> Path:
-    """Where kernels are kept from one process to the next."""
-    return Path(os.environ.get("EPICROSS_CACHE") or platformdirs.user_cache_dir("epicross"))
 
 
 @cache

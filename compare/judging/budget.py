@@ -46,6 +46,7 @@ class Cost:
             group_days=groups * self._scenario.days,
             neighbours=self._neighbours,
             timed=self._scenario.model.timed,
+            zones=len(self._scenario.zones),
             strata=self._strata,
             draws_by_weight=bool(self._scenario.households and self._scenario.dispersion),
             has_identities=bool(self._scenario.households or self._scenario.time_step),
