@@ -4,5 +4,6 @@ A kernel is fast because the model's shape is constant when it compiles. So the 
 those engines, are ordinary Numba source that imports one generated module, `structure`. For each model, `cache` puts a
 copy of them beside its `structure`, where Numba compiles and caches them.
 
-Kernels are a plain subset of Python, which `lean` describes. One more rule: a template imports templates relatively, which finds the copies, and all else absolutely.
+Kernels are a plain subset of Python, which `lean` describes. A template imports templates relatively,
+which finds the copies, and all else absolutely.
 """
