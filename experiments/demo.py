@@ -66,8 +66,8 @@ def finding(case: Case, folder: Path) -> str:
     runs = summary["engines"]["gillespie"]
     infected = next(outcome for outcome in runs["outcomes"] if outcome["outcome"] == "attack_rate")
     text = (
-        f"{case.name}, {_VERDICTS[runs['verdict']]}. It infects {infected['ode']:.1%} of the city, and the runs "
-        f"{infected['mean']:.1%} on average."
+        f"{case.name}, {_VERDICTS[runs['verdict']]}. It says that {infected['ode']:.1%} of the city get infected. "
+        f"Among whole people it is {infected['mean']:.1%}, on average."
     )
     ended = runs["fates"]["faded"]
     if ended:

@@ -2,11 +2,13 @@
 
 import inspect
 import re
+import shlex
 
 import pytest
 
 import epicross
-from tests.epicross.printed import PAGES, quotations
+from epicross import bundled
+from tests.epicross.printed import GALLERY, PAGES, quotations
 from tests.released.programs import assert_page_runs, manual_pages, runnable_blocks
 from tests.released.releases import released_pages
 from tests.support import ROOT
@@ -22,6 +24,12 @@ def test_links_and_scripts_exist(path):
     links = [path.parent / link for link in re.findall(r"\]\(([^)#]+)", text)]
     scripts = [ROOT / script for script in re.findall(r"(?:experiments|benchmarks)/\w+\.py", text)]
     assert [target for target in links + scripts if not target.exists()] == []
+
+
+def test_the_gallery_has_a_verdict_on_every_example():
+    quoted = quotations(GALLERY.read_text(encoding="utf-8"))
+    judged = [shlex.split(each.command)[2] for each in quoted if "ODE" in each.text]
+    assert sorted(judged) == sorted(bundled.titles())
 
 
 def test_the_readme_opens_with_a_verdict_that_is_checked():
