@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,15 +19,18 @@ from compare.outcomes.outbreaks import Cut, find_opening, outbreak_cut
 from compare.outcomes.shape import Shape
 from compare.outcomes.transmission import find_transmission
 from compare.outcomes.usual import choose_outcomes
-from deterministic.analysis import noise
 from deterministic.analysis.analyze import Analysis
 from deterministic.analysis.equilibria import Equilibrium
+from deterministic.analysis.noise.variances import Variances, along_trajectory, squared_distance
 from deterministic.analysis.unsolvable import Unsolvable
+from deterministic.solving.meanfield import MeanField
 from deterministic.solving.ode import solve
 from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario
 
 _WATCHED = 6  # zones whose curves fit in one figure
+
+_Predicted = TypeVar("_Predicted")
 
 OtherOde = Callable[[Scenario], Runs]
 Solver = Callable[[Scenario, np.ndarray | None], Runs]  # as `solve`, which takes output times or None
@@ -80,12 +84,20 @@ class Reference:
         return departure.in_worst_zone(self.shape)
 
     @cached_property
-    def variances(self) -> noise.Variances | str:
+    def variances(self) -> Variances | str:
         """The linear noise approximation, or why it is left out."""
+        return self._by_linear_noise(along_trajectory)
+
+    @cached_property
+    def squared_distance(self) -> float | str:
+        """Of a run from the mean field, as the linear noise approximation expects it, or why that is left out."""
+        return self._by_linear_noise(squared_distance)
+
+    def _by_linear_noise(self, predict: Callable[[MeanField], _Predicted]) -> _Predicted | str:
         if needs_individuals(self.scenario):
             return "it does not cover the options that only individuals can honour"
         try:
-            return noise.along_trajectory(self.analysis.mean)
+            return predict(self.analysis.mean)
         except Unsolvable as error:
             return str(error)
 

@@ -13,7 +13,7 @@ read in this order:
 - `periodic`: R0 over a period, along an `orbit`. `periods` finds and tests the period, and `seasons` joins the two.
 - `final_size`: the ODE followed to its end, for commuters in `short_steps`.
 - `sensitivity` and `adjoint`: the derivatives of R0 and of the growth rate.
-- `noise`: the linear noise approximation. `master` has the exact answer for one small case.
+- `noise`, a package: the linear noise approximation. `master` has the exact answer for one small case.
 
 `linear_algebra`, `implicit`, `day_solver` and `stratum_solver` solve the linear problems that these pose.
 """

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from deterministic.analysis import branching, caveats, equilibria, noise, persistence, plain_data, type_numbers
+from deterministic.analysis import branching, caveats, equilibria, persistence, plain_data, type_numbers
 from deterministic.analysis.carriers import AnalysedField
 from deterministic.analysis.chain_rule import parameters_on
 from deterministic.analysis.conditions import Computed, Condition, is_from_a_paper, paper_conditions
@@ -15,6 +15,7 @@ from deterministic.analysis.cycle import Cycle
 from deterministic.analysis.equilibria import Equilibrium
 from deterministic.analysis.final_size import final_size
 from deterministic.analysis.invasion import Invasion
+from deterministic.analysis.noise import covariance
 from deterministic.analysis.outbreak import Outbreak
 from deterministic.analysis.pooled import PooledInvasion, pooling_pays_off
 from deterministic.analysis.seasons import Seasons
@@ -290,11 +291,11 @@ class Analysis:
         """
 
         def compute() -> np.ndarray:
-            noise.require_small(self.mean)
+            covariance.require_small(self.mean)
             relaxation = -self.endemic_mode().exponent.real
             if relaxation <= 0:
                 raise Unsolvable("the endemic state is not stable")
-            return noise.stationary(self.cycle, self.endemic_states(), relaxation)
+            return covariance.stationary(self.cycle, self.endemic_states(), relaxation)
 
         return self._memo.optional("endemic_covariance", compute)
 

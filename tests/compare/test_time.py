@@ -12,7 +12,7 @@ from compare.judging.reference import build_reference
 from compare.report.time_axis import time_axis
 from compare.supplied.curves import on_grid
 from compare.supplied.equations import check_equations
-from deterministic.analysis import noise
+from deterministic.analysis.noise.variances import along_trajectory
 from deterministic.exchange.latex import to_latex
 from deterministic.solving.meanfield import MeanField
 from tests.support import custom, make
@@ -56,8 +56,8 @@ def test_the_predicted_noise_follows_moves():
     """A share leaves a binomial number in S. A count then takes a fixed number, and a larger one all."""
     changes = [move(0, "R", share=0.3), move(1, "I", count=100), move(2, "I", count=5000)]
     mobility = {"kind": "commuting", "flows": [[0, 400], [0, 0]]}
-    scenario = make(people=[1000, 1], beta=0, gamma=0, days=2, mobility=mobility, changes=changes)
-    variances = noise.along_trajectory(MeanField(scenario)).people[:, 0]
+    scenario = make(people=[1000, 0], beta=0, gamma=0, days=2, mobility=mobility, changes=changes)
+    variances = along_trajectory(MeanField(scenario)).totals
     assert variances == pytest.approx(np.array([[210, 0, 210], [210, 0, 210], [0, 210, 210]]), abs=1e-6)
 
 

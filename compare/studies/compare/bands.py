@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL
 from compare.report.style import GREY, VERMILION, counts, engine_colour, legend
 from compare.studies.compare.ensemble import Ensemble
-from deterministic.analysis.noise import Variances
+from deterministic.analysis.noise.variances import Variances
 
 _Z_95 = 1.96  # standard deviations that hold 95% of a normal
 _SINGLE_RUNS = 3  # the first that count, so that none is picked for its looks
@@ -44,15 +44,23 @@ def _linear_noise(ensemble: Ensemble) -> Variances | None:
     return predicted
 
 
+def _variance_of_prevalence(noise: Variances | None, zone: int | None) -> np.ndarray | None:
+    if noise is None:
+        return None
+    if zone is None:
+        return noise.prevalence
+    if noise.prevalence_by_zone is None:
+        return None
+    return noise.prevalence_by_zone[:, zone]
+
+
 def of_prevalence(ensemble: Ensemble, zone: int | None) -> Curves:
     tally = ensemble.tally
-    noise = _linear_noise(ensemble)
     own = ensemble.reference.record_of_limit
     if zone is None:
-        place = column = TOTAL
+        column = TOTAL
         plain_mean = tally.plain_mean.mean
     else:
-        place = zone
         column = tally.measure.watched.index(zone)
         plain_mean = tally.curves[:, :, column].mean(axis=0)
     return Curves(
@@ -60,7 +68,7 @@ def of_prevalence(ensemble: Ensemble, zone: int | None) -> Curves:
         tally.ode.curves[ONLY_RUN, :, column],
         plain_mean,
         own=None if own is None else own.curves[ONLY_RUN, :, column],
-        variance=None if noise is None else noise.prevalence[:, place],
+        variance=_variance_of_prevalence(_linear_noise(ensemble), zone),
     )
 
 
@@ -68,15 +76,12 @@ def of_compartment(ensemble: Ensemble, index: int) -> Curves:
     tally = ensemble.tally
     noise = _linear_noise(ensemble)
     own = ensemble.reference.record_of_limit
-    variance = None
-    if noise is not None and len(tally.measure.residents) == 1:  # covariances between zones are not kept
-        variance = noise.people[:, 0, index]
     return Curves(
         tally.typical(tally.totals)[:, :, index],
         tally.ode.totals[ONLY_RUN, :, index],
         tally.totals[:, :, index].mean(axis=0),
         own=None if own is None else own.totals[ONLY_RUN, :, index],
-        variance=variance,
+        variance=None if noise is None else noise.totals[:, index],
     )
 
 

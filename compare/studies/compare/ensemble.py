@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from abm.engines import Engine
@@ -20,7 +21,7 @@ from compare.stats.equivalence import DIFFERS
 from compare.stats.intervals import UNKNOWN, Interval
 from compare.words import capitalised, people
 from deterministic.analysis.master import QuasiStationary, quasi_stationary
-from deterministic.analysis.noise import prevalence_variance
+from deterministic.analysis.noise.covariance import prevalence_variance
 
 SUPPLIED = "supplied"  # stands for an engine's name, for runs made elsewhere
 
@@ -101,15 +102,17 @@ class Ensemble:
     def persistence(self) -> Persistence:
         return persistence(self.tally)
 
+    def lasting(self, kept: np.ndarray) -> np.ndarray:
+        """Of the tally's `curves` or `totals`, the runs that count for every outcome: survivors, if it is endemic."""
+        return kept[self.tally.counted()[: len(kept)].all(axis=1)]
+
     @cached_property
     def variance_ratio(self) -> Interval[float]:
         """Of the total prevalence, against the linear noise approximation."""
         predicted = self.reference.variances
         if isinstance(predicted, str):
             return UNKNOWN
-        counted = self.tally.counted()[: len(self.tally.curves)].all(axis=1)  # survivors, where the ODE is endemic
-        curves = self.tally.curves[counted][:, :, TOTAL]
-        return variance_ratio(curves, predicted.prevalence[:, TOTAL], self.seed)
+        return variance_ratio(self.lasting(self.tally.curves)[:, :, TOTAL], predicted.prevalence, self.seed)
 
     @cached_property
     def endemic_theory(self) -> EndemicTheory | None:

@@ -65,6 +65,8 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
         )
     if isinstance(reference.variances, str):
         notes.append(f"The linear noise approximation is left out: {reference.variances}.")
+    elif first.endemic_theory and (reason := reference.analysis.reasons.get("endemic_covariance")):
+        notes.append(f"The variance at the equilibrium is not predicted: {reason}.")
     curve = reference.curve
     if curve.argmax() == len(curve) - 1 and curve[LAST_DAY] > 1.01 * curve[LAST_DAY - 1] > 0:
         notes.append("The ODE is still rising on the last day, so the peak is only the highest so far. Raise run.days.")

@@ -14,6 +14,7 @@ from compare.studies.compare.ensemble import EndemicTheory, Ensemble
 from compare.studies.compare.findings import CompareFindings
 
 _RUN_COLUMNS = ("engine", "run", "major", "extinction_day")  # which a named outcome must not replace
+_PREVALENCE = "infected people"  # with a space, so that no compartment has the name
 
 
 def tables(findings: CompareFindings) -> dict[str, pd.DataFrame]:
@@ -26,6 +27,7 @@ def tables(findings: CompareFindings) -> dict[str, pd.DataFrame]:
         "zones": for_each_engine(lambda each: each.zones),
         "runs": for_each_engine(_runs),
         "curves": for_each_engine(_curves),
+        "variances": for_each_engine(_variances),
     }
     if len(findings.main.strata):
         found["strata"] = for_each_engine(lambda each: each.strata)
@@ -61,6 +63,31 @@ def _curves(ensemble: Ensemble) -> pd.DataFrame:
             "still_infected": ensemble.persistence.survival.value,
         }
     )
+
+
+def _variances(ensemble: Ensemble) -> pd.DataFrame:
+    """Of each total over time: among the runs, and by the linear noise approximation."""
+    tally = ensemble.tally
+    model = ensemble.reference.scenario.model
+    names = [*model.compartments, _PREVALENCE]
+    totals = ensemble.lasting(tally.totals)
+    prevalence = totals[:, :, list(model.infected_people)].sum(axis=2)
+
+    among_runs = np.full((len(tally.measure.times), len(names)), np.nan)
+    predicted = among_runs.copy()
+    if len(totals) > 1:
+        among_runs = np.dstack([totals, prevalence]).var(axis=0, ddof=1)
+    noise = ensemble.reference.variances
+    if not isinstance(noise, str):
+        predicted = np.column_stack([noise.totals, noise.prevalence])
+
+    rows = pd.MultiIndex.from_product([tally.measure.times, names], names=["time", "total"])
+    columns = {"runs": len(totals), "variance": among_runs.ravel(), "linear_noise": predicted.ravel()}
+    table = pd.DataFrame(columns, index=rows).reset_index()
+    not_shown = [model.compartments[index] for index in tally.measure.missing_compartments]
+    if not model.infected_people:
+        not_shown.append(_PREVALENCE)
+    return table[~table.total.isin(not_shown)]
 
 
 def summary_keys(findings: CompareFindings) -> dict[str, object]:

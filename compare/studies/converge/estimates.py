@@ -15,7 +15,7 @@ from compare.studies.converge.rungs import Rung
 from compare.studies.converge.settings import ConvergeSettings
 from compare.studies.converge.sizes import starts_alike
 from compare.studies.converge.study import Convergence
-from deterministic.analysis.noise import prevalence_variance
+from deterministic.analysis.noise.covariance import prevalence_variance
 from zonemodel.scenario import Scenario
 
 
@@ -81,12 +81,11 @@ def _predictions(rung: Rung, tolerance: float, notes: list[str]) -> Predictions:
 
     constant = None
     needed = None
-    variances = reference.variances
-    if isinstance(variances, str):
-        notes.append(f"The linear noise approximation is left out: {variances}.")
+    squared_distance = reference.squared_distance
+    if isinstance(squared_distance, str):
+        notes.append(f"The linear noise approximation is left out: {squared_distance}.")
     else:
-        variance = variances.prevalence[:, ZONES] if reference.measure.infected else variances.people
-        constant = float(np.sqrt(variance.sum() * rung.size)) / gauge.norm
+        constant = float(np.sqrt(squared_distance * rung.size)) / gauge.norm
         if floor < tolerance:
             needed = constant**2 / (tolerance**2 - floor**2)
 
@@ -98,6 +97,10 @@ def _predictions(rung: Rung, tolerance: float, notes: list[str]) -> Predictions:
         if covariance is not None:
             spread = prevalence_variance(analysis.mean, covariance)[ZONES].sum()
             equilibrium_constant = float(np.sqrt(spread * rung.size) / np.linalg.norm(gauge.equilibrium))
+        elif constant is not None:
+            notes.append(
+                f"The distance from the equilibrium is not predicted: {analysis.reasons['endemic_covariance']}."
+            )
 
     limit_is_known = not needs_individuals(reference.scenario)
     return Predictions(constant, equilibrium_constant, floor if limit_is_known else None, needed, rate)
