@@ -24,6 +24,7 @@ from deterministic.analysis.master import QuasiStationary, quasi_stationary
 from deterministic.analysis.noise.covariance import prevalence_variance
 
 SUPPLIED = "supplied"  # stands for an engine's name, for runs made elsewhere
+_FAR_FROM_PREDICTED = 2  # a factor in the variance, at which a predicted band is 40% too wide or 30% too narrow
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,12 @@ class Ensemble:
         if isinstance(predicted, str):
             return UNKNOWN
         return variance_ratio(self.lasting(self.tally.curves)[:, :, TOTAL], predicted.prevalence, self.seed)
+
+    @property
+    def refutes_linear_noise(self) -> bool:
+        """Whether the runs' variance is surely far from the predicted one."""
+        ratio = self.variance_ratio
+        return ratio.high < 1 / _FAR_FROM_PREDICTED or ratio.low > _FAR_FROM_PREDICTED
 
     @cached_property
     def endemic_theory(self) -> EndemicTheory | None:

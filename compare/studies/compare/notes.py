@@ -8,7 +8,7 @@ from compare.stats.equivalence import UNDECIDED
 from compare.studies.compare.ensemble import Ensemble
 from compare.studies.compare.settings import CompareSettings
 from compare.studies.run_counts import AUTO
-from compare.words import people
+from compare.words import people, with_interval
 from zonemodel.errors import listing
 from zonemodel.scenario import Scenario
 
@@ -63,16 +63,32 @@ def caveats(ensembles: Mapping[str, Ensemble], settings: CompareSettings) -> lis
         notes.append(
             f"The tolerance is wider for {listing(widened)}: one person, or a shift along a flat top, is no difference."
         )
-    if isinstance(reference.variances, str):
-        notes.append(f"The linear noise approximation is left out: {reference.variances}.")
-    elif first.endemic_theory and (reason := reference.analysis.reasons.get("endemic_covariance")):
-        notes.append(f"The variance at the equilibrium is not predicted: {reason}.")
+    notes += _linear_noise_notes(first, settings)
     curve = reference.curve
     if curve.argmax() == len(curve) - 1 and curve[LAST_DAY] > 1.01 * curve[LAST_DAY - 1] > 0:
         notes.append("The ODE is still rising on the last day, so the peak is only the highest so far. Raise run.days.")
     if settings.runs == AUTO:
         notes.append(_added_runs_note(ensembles, first))
     return notes + reference.analysis.notes
+
+
+def _linear_noise_notes(ensemble: Ensemble, settings: CompareSettings) -> list[str]:
+    reference = ensemble.reference
+    if isinstance(reference.variances, str):
+        return [f"The linear noise approximation is left out: {reference.variances}."]
+    notes = []
+    if ensemble.refutes_linear_noise:
+        note = (
+            "The linear noise approximation does not describe these runs, so it is not drawn: their prevalence has "
+            f"{with_interval(ensemble.variance_ratio)} times its variance."
+        )
+        if settings.agent is None:
+            note += " It needs many cases wherever a wave begins: at the start, after a trough, and in each new zone."
+        notes.append(note)
+    if ensemble.endemic_theory and "endemic_covariance" in reference.analysis.reasons:
+        reason = reference.analysis.reasons["endemic_covariance"]
+        notes.append(f"The variance at the equilibrium is not predicted: {reason}.")
+    return notes
 
 
 def _added_runs_note(ensembles: Mapping[str, Ensemble], first: Ensemble) -> str:

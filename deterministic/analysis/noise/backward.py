@@ -30,7 +30,7 @@ _MOST_STEPS_IN_A_STRETCH = 2000  # for a steep rate, such as a switch on a count
 
 # Rules of thumb for the work, whose unit is one step of one cell of an SIR model with commuters.
 _MOST_WORK = 4e7
-_WORK_OF_A_STEP = 3000  # whatever its size
+_WORK_OF_A_STEP = 6000  # whatever its size
 _WORK_OF_AN_EDGE = 0.25  # beside that of a row, where people share their time or migrate
 _SUMS_OF_SIR = 4
 _SUMS_AT_THE_COST_OF_ONE = 50  # where only their summed variance is wanted. The work grows as their square

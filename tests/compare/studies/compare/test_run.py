@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import epicross
+from compare.studies.compare import bands
 from tests.oracles import final_share
 from tests.support import EXPECTED, assert_share, case, custom, make, run, text_of
 
@@ -162,3 +163,12 @@ def test_mosquitoes_are_not_counted_as_people():
     assert found.summary["ode"]["peak"] == pytest.approx(ode.sel(compartment="I").max())
     assert found.summary["ode"]["attack_rate"] == pytest.approx(1 - ode.sel(compartment="S")[-1] / 1000)
     assert "for 1,000 people" in found.answer
+
+
+def test_linear_noise_is_not_drawn_where_the_runs_refute_it():
+    """The ODE starts B's wave on a fraction of a case, so the predicted variance is beyond any count."""
+    mobility = {"kind": "migration", "flows": [[0, 1e-4], [0, 0]]}
+    scenario = make(people=[2000, 20_000], beta=1, gamma=0.3, mobility=mobility, initial={"I": {"A": 200}}, days=60)
+    found = epicross.cross_validate(scenario, engines=["gillespie"], runs=50, seed=1, workers=1)
+    assert any("linear noise approximation does not describe these runs" in note for note in found.notes)
+    assert bands.of_prevalence(found.main, None).variance is None
