@@ -69,6 +69,8 @@ class Job(Generic[Batch]):
         Applied to each batch by the worker that made it.
     among_many
         There are enough other jobs to keep the workers busy, so this one is cut into fewer batches.
+    events
+        In a run on average, where the caller knows that. It sizes the batches, and has no bearing on the runs.
     token
         Marks the copies of this job, so that a worker sets the engine up once for all its batches.
     """
@@ -83,6 +85,7 @@ class Job(Generic[Batch]):
     reporters: Reporters | None = None
     traces: bool = False
     among_many: bool = False
+    events: float | None = None
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
 
     def __post_init__(self) -> None:
@@ -113,7 +116,7 @@ class Job(Generic[Batch]):
         wanted = _SLOW_BATCH_EFFORT if self.engine.slow else _BATCH_EFFORT
         if self.among_many:
             wanted *= _LONGER_AMONG_MANY
-        return int(np.clip(wanted / _effort(self.scenario), 1, _LARGEST_BATCH))
+        return int(np.clip(wanted / _effort(self), 1, _LARGEST_BATCH))
 
     def require_memory(self, workers: int) -> None:
         """Refuse at once a job that so many workers could not hold."""
@@ -157,13 +160,19 @@ class Job(Generic[Batch]):
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _effort(scenario: Scenario) -> float:
+def _effort(job: Job[object]) -> float:
     """The rough cost of one run, in events. It needs no ODE, unlike `Engine.seconds`."""
+    scenario = job.scenario
     to_start = 1e3
     events_per_person = max(2, scenario.days / 20)  # infection and recovery, and more of them in a long run
+    events = scenario.population * events_per_person
+    if job.events is not None:
+        events = job.events
+        if job.engine.has_individuals:
+            to_start += scenario.population  # each is made, however soon the run ends
     in_output = run_bytes(scenario) / 4
     in_travel = 10 * scenario.days * len(scenario.mobility)
-    return to_start + scenario.population * events_per_person + in_output + in_travel
+    return to_start + events + in_output + in_travel
 
 
 def _rounded_down(count: float) -> int:

@@ -14,7 +14,7 @@ _ROUND_SIZES = [step * 10**power for power in range(1, 12) for step in (10, 15, 
 
 
 class Cost:
-    """The rough seconds of one core that one run of a scenario takes, at any population. Its ODE counts the events."""
+    """The rough seconds of one core that one run of a scenario takes, at any population. Its ODE counts `events`."""
 
     def __init__(self, scenario: Scenario, ode: Runs) -> None:
         system = build_system(scenario, stages=False)
@@ -25,14 +25,14 @@ class Cost:
         most_local = ode.people[ONLY_RUN][..., list(scenario.model.local)].sum(axis=(1, 2)).max()
         self._agents = self._people + float(most_local)
         self._group_sizes = system.groups.size[system.groups.size > 0]
-        self._events = float(ode.incidence.sum())
+        self.events = float(ode.incidence.sum())
         self._strata = system.cells.strata
         people = (ode.by_stratum or ode).people[ONLY_RUN]
         person_days = np.trapezoid(people, output_times(scenario), axis=0).reshape(system.zones, -1)
-        self._events += float(np.tile(system.cells.ageing, len(scenario.zones)) @ person_days @ system.ages)
+        self.events += float(np.tile(system.cells.ageing, len(scenario.zones)) @ person_days @ system.ages)
         if system.travel.migrates:
             moves = system.edge_weights(system.epochs[0]) * person_days[system.scenario.mobility.origin]
-            self._events += float(moves.sum())
+            self.events += float(moves.sum())
         self._neighbours = 0.0
         if system.travel.shares_time:
             self._neighbours = len(mobility) / len(scenario.zones) + 1
@@ -41,7 +41,7 @@ class Cost:
         share = (population or self._people) / self._people
         groups = np.minimum(self._group_sizes * share, 1).sum()  # a copy loses the groups that round to nobody
         workload = Workload(
-            events=share * self._events,
+            events=share * self.events,
             people=share * self._agents,
             group_days=groups * self._scenario.days,
             neighbours=self._neighbours,

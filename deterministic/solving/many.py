@@ -41,11 +41,11 @@ def _solved(alike: Sequence[Scenario], among_many: bool) -> list[Runs | None]:
     return [None if _may_return_from_a_trough(part, first) else part for part in parts]
 
 
-def solve_together(scenarios: Sequence[Scenario]) -> list[Runs]:
+def solve_together(scenarios: Sequence[Scenario], among_many: bool = False) -> list[Runs]:
     """The ODEs in order, side by side even where `solve_side_by_side` would leave one to be solved alone."""
     solved: dict[int, Runs] = {}
     for indices in sets_of_alike(scenarios):
-        parts = _as_one_graph([scenarios[index] for index in indices], among_many=False)
+        parts = _as_one_graph([scenarios[index] for index in indices], among_many)
         solved.update(zip(indices, parts, strict=True))
     return [solved[index] for index in range(len(scenarios))]
 

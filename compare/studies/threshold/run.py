@@ -1,7 +1,8 @@
 """The steps of `threshold`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,14 +12,15 @@ from abm.running.jobs import Job, check_engine, check_options
 from abm.running.queueing import Order
 from compare.judging.budget import Cost
 from compare.judging.copies import for_analysis, markovian, needs_individuals, varies_in_time
-from compare.outcomes.course import ONLY_RUN
+from compare.outcomes.outbreaks import CRITICAL
 from compare.stats.equivalence import check_tolerance, round_figure
 from compare.studies.threshold import factors, sizes
 from compare.studies.threshold.estimates import estimate_at_one_size
 from compare.studies.threshold.findings import AtOneSize
+from compare.studies.threshold.odes import Solved, solve_all
 from compare.studies.threshold.outbreaks import Outbreaks, counter_for, joined
 from compare.studies.threshold.points import Judged, Point, judge
-from compare.studies.threshold.pruning import pruned, with_immunity_held
+from compare.studies.threshold.pruning import pruned
 from compare.studies.threshold.settings import ThresholdSettings
 from compare.studies.threshold.start import Start, start_for, susceptible_compartments
 from compare.studies.threshold.study import Threshold
@@ -26,12 +28,12 @@ from compare.words import figure, people, series
 from deterministic.analysis.analyze import Analysis
 from deterministic.analysis.branching import from_first_cases, survival
 from deterministic.analysis.unsolvable import Unsolvable
-from deterministic.solving.many import solve_together
 from deterministic.solving.ode import solve
 from zonemodel.errors import InputError
 from zonemodel.scenario import Scenario, evolve
 
 _VAST = 10**8  # people, among whom one case changes nothing that theory computes
+_FEWEST_TAKING_OFF = 0.02  # the share of runs, for their cost. Near the threshold, minor outbreaks are long too
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class _Theory:
     def __init__(self, sweep: _Sweep) -> None:
         self._sweep = sweep
         self._analyses: dict[float, Analysis] = {}
+        self._chances: dict[float, float] = {}
 
     def analysis(self, factor: float) -> Analysis:
         if factor not in self._analyses:
@@ -66,11 +69,16 @@ class _Theory:
 
     def branching(self, factor: float) -> float:
         """With the populations held as they start, as they are for the reproduction number that is swept."""
-        analysis = self.analysis(factor)
-        try:
-            return from_first_cases(analysis.mean, survival(analysis.invasion(initial=True)))
-        except Unsolvable:
-            return np.nan
+        if 1 / CRITICAL <= self.r0(factor) <= CRITICAL:
+            # Rounding may put R0 above 1, where Newton's method would crawl to 0 for longer than all the rest takes.
+            return 0.0
+        if factor not in self._chances:
+            analysis = self.analysis(factor)
+            try:
+                self._chances[factor] = from_first_cases(analysis.mean, survival(analysis.invasion(initial=True)))
+            except Unsolvable:
+                self._chances[factor] = np.nan
+        return self._chances[factor]
 
 
 def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Threshold:
@@ -110,7 +118,7 @@ def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Thre
         days=sweep.scenario.days,
         own_r0=sweep.start.reproduction_number(analysis) or 0.0,
         immune=_immune_share(sweep.start.applied_to(active, _VAST)),
-        by_size=[sweeper.at_size(size) for size in effort.sizes],
+        by_size=sweeper.at_sizes(effort.sizes),
     )
 
 
@@ -147,7 +155,7 @@ def _effort(sweep: _Sweep, engine: Engine, asked_sizes: Sequence[int] | None, ru
         return sizes.Effort(list(asked_sizes), runs or sizes.usual_runs(engine))
     own = sweep.scenario.population
     costliest = sweep.at(sweep.factors[-1], own)
-    cost = Cost(costliest, solve(markovian(costliest)))
+    cost = Cost(costliest, solve(markovian(costliest), among_many=True))
     return sizes.default_effort(own, cost, engine, len(sweep.factors), runs)
 
 
@@ -162,59 +170,71 @@ class _Sweeper:
     seed: int
     runner: Runner
 
-    def at_size(self, size: int) -> AtOneSize:
-        judged = self._judged(size, self.sweep.factors, first=0)
+    def at_sizes(self, sizes: Sequence[int]) -> list[AtOneSize]:
+        """In the order of the sizes, which must rise."""
+        solved = self._solved(sizes, self.sweep.factors)
+        # The largest goes first, since its long runs keep the workers busy while the branching processes are solved.
+        found = {size: self._at_size(size, solved[size]) for size in reversed(sizes)}
+        return [found[size] for size in sizes]
+
+    def _at_size(self, size: int, solved: Sequence[Solved]) -> AtOneSize:
+        judged = self._judged(size, self.sweep.factors, solved, first=0)
         curve_holds = _branching_covers(self.sweep.scenario)
         found = estimate_at_one_size(judged, curve_holds)
         # Outbreaks that stay local or are cut short are cheap, so it costs little to see where that ends.
-        if found.lack and (found.stays_local or found.cut_short_to) and self.sweep.further:
-            judged += self._judged(size, self.sweep.further, first=len(judged))
+        further = self.sweep.further
+        if found.lack and (found.stays_local or found.cut_short_to) and further:
+            judged += self._judged(size, further, self._solved([size], further)[size], first=len(judged))
             found = estimate_at_one_size(judged, curve_holds)
         return found
 
-    def _judged(self, size: int, at_factors: Sequence[float], first: int) -> list[Judged]:
+    def _solved(self, sizes: Sequence[int], at_factors: Sequence[float]) -> dict[int, list[Solved]]:
+        """By size, and in the order of the factors."""
+        self.runner.tell("ODE")
+        scenarios = [self.sweep.at(factor, size) for size in sizes for factor in at_factors]
+        solved = iter(solve_all(scenarios, self.sweep.start.settled))
+        return {size: list(islice(solved, len(at_factors))) for size in sizes}
+
+    def _judged(self, size: int, at_factors: Sequence[float], solved: Sequence[Solved], first: int) -> list[Judged]:
         """`first` is the number of points that this size has had, so that each gets a seed of its own."""
-        settings = self.settings
-        engine = engine_named(settings.engine)
-        self.runner.tell(f"ODE, {people(size)} people")
-        points = self._points(size, at_factors)
-
-        def orders() -> Iterator[Order[Outbreaks]]:
-            for index, point in enumerate(points, start=first):
-                seed = derived_seed(self.seed, size, index)
-                counter = counter_for(point.scenario)
-                job = Job(
-                    point.scenario, engine, seed, settings.agent, settings.tau_error, until_extinct=True, reduce=counter
-                )
-                yield Order(job, self.runs)
-
+        orders = (
+            Order(self._job(each, factor, derived_seed(self.seed, size, index)), self.runs)
+            for index, (factor, each) in enumerate(zip(at_factors, solved, strict=True), start=first)
+        )
+        label = f"{engine_named(self.settings.engine).name}, {people(size)} people"
         judged: list[Judged] = []
         batches = []
         done = 0
-        for delivery in self.runner.deliveries(orders()):
+        for delivery in self.runner.deliveries(orders):
             batches.append(delivery.batch)
             done += delivery.count
-            self.runner.tell(f"{engine.name}, {people(size)} people", done, self.runs * len(at_factors))
+            self.runner.tell(label, done, self.runs * len(at_factors))
             if delivery.is_last:
-                judged.append(judge(points[len(judged)], joined(batches), settings.tolerance))
+                point = self._point(size, at_factors[len(judged)], solved[len(judged)])
+                judged.append(judge(point, joined(batches), self.settings.tolerance))
                 batches = []
         return judged
 
-    def _points(self, size: int, at_factors: Sequence[float]) -> list[Point]:
-        start = self.sweep.start
-        scenarios = [self.sweep.at(factor, size) for factor in at_factors]
-        counter = counter_for(scenarios[0])
-        odes = [counter(ode) for ode in solve_together([markovian(each) for each in scenarios])]
-        held = odes
-        if not start.settled:
-            copies = [with_immunity_held(markovian(each)) for each in scenarios]
-            held = [counter_for(copies[0])(ode) for ode in solve_together(copies)]
-        points = []
-        for factor, scenario, ode, other in zip(at_factors, scenarios, odes, held, strict=True):
-            unchecked = np.maximum(ode.cases_by_zone, other.cases_by_zone)[ONLY_RUN]
-            r0 = self.theory.r0(factor)
-            points.append(Point(scenario, size, factor, r0, start.zone, self.theory.branching(factor), ode, unchecked))
-        return points
+    def _job(self, solved: Solved, factor: float, seed: int) -> Job[Outbreaks]:
+        """Most runs die out at once. In batches sized for whole epidemics, handing them out would cost the most."""
+        settings = self.settings
+        taking_off = max(1 - 1 / max(self.theory.r0(factor), 1), _FEWEST_TAKING_OFF)
+        return Job(
+            solved.scenario,
+            engine_named(settings.engine),
+            seed,
+            settings.agent,
+            settings.tau_error,
+            until_extinct=True,
+            reduce=counter_for(solved.scenario),
+            among_many=True,
+            events=taking_off * solved.events,
+        )
+
+    def _point(self, size: int, factor: float, solved: Solved) -> Point:
+        r0 = self.theory.r0(factor)
+        branching = self.theory.branching(factor)
+        return Point(solved.scenario, size, factor, r0, self.sweep.start.zone, branching, solved.ode, solved.unchecked)
 
 
 def _branching_covers(scenario: Scenario) -> bool:

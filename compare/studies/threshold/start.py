@@ -7,7 +7,9 @@ import numpy as np
 from compare.judging.copies import for_analysis, markovian, seeded_compartments, starting_from
 from compare.outcomes.course import LAST_DAY, ONLY_RUN
 from compare.studies.threshold.pruning import first_infection
+from deterministic.analysis import equilibria
 from deterministic.analysis.analyze import Analysis
+from deterministic.analysis.equilibria import Equilibrium
 from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.ode import solve
 from zonemodel.errors import InputError
@@ -76,7 +78,8 @@ def start_for(scenario: Scenario) -> Start:
         raise InputError(
             f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`."
         )
-    left_alone = solve(markovian(starting_from(scenario, _uninfected(analysis, settled=False))))
+    without_cases = markovian(starting_from(scenario, _uninfected(analysis, settled=False)))
+    left_alone = solve(without_cases, times=np.array([0, scenario.days], dtype=float))
     if left_alone.incidence[..., list(scenario.model.infections)].any():
         raise InputError(
             "the sweep needs an R0, but people are infected even while nobody is infectious. Set the rate of imports "
@@ -114,12 +117,24 @@ def _has_settled(analysis: Analysis, at_the_end: np.ndarray) -> bool:
     return np.allclose(at_the_end[..., susceptible], at_rest[..., susceptible], rtol=_NEAR, atol=1)
 
 
+def _disease_free(analysis: Analysis) -> Equilibrium | None:
+    """`Analysis.disease_free` without its stability, which costs far more than the counts."""
+    try:
+        steady = equilibria.disease_free(analysis.cycle)
+    except Unsolvable:
+        return None
+    if steady.growth:
+        return None
+    return equilibria.describe(analysis.cycle, steady.states, exponent=None)
+
+
 def _uninfected(analysis: Analysis, settled: bool) -> np.ndarray:
     """Whole counts by zone, stratum (if only one) and compartment, with the first cases made susceptible again."""
-    if settled and analysis.disease_free is not None:
+    at_rest = _disease_free(analysis) if settled else None
+    if at_rest is not None:
         # The equilibrium leaves out the counters that go on filling.
         nobody = np.zeros(analysis.mean.zones)
-        people = analysis.disease_free.by_stratum or analysis.disease_free.people
+        people = at_rest.by_stratum or at_rest.people
         exact = np.column_stack([people.get(name, nobody).ravel() for name in analysis.scenario.model.compartments])
     else:
         exact = analysis.mean.system.merge_stages(analysis.cycle.healthy_counts)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import epicross
+from abm.running.ensemble import Runner
 from tests.oracles import final_share
 from tests.support import EXPECTED, assert_share, case, make, run, text_of, total
 
@@ -63,3 +64,12 @@ def test_outbreak_shares_match_the_reference(name):
         )
         result = run(scenario, runs=600, workers=2)
         assert_share((total(result, "I")[:, -1] > 0).sum(), 600, expected)
+
+
+def test_runs_that_die_out_at_once_are_handed_out_in_large_batches(monkeypatch):
+    """A whole epidemic of so many people over so long a run is a batch of its own. Below R0 = 1 there is none."""
+    done = []
+    monkeypatch.setattr(Runner, "tell", lambda self, label, count=0, total=0: done.append(count))
+    scenario = make(beta=2.0, gamma=1.0, initial={"I": 9}, days=2000, every=20)
+    epicross.threshold(scenario, sizes=[100_000], runs=20, seed=1, workers=1)
+    assert [count for count in done if count][:4] == [20, 40, 60, 80]
