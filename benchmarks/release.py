@@ -91,11 +91,11 @@ def ode(data: Path) -> Iterator[Row]:
 
 
 def shared_time(data: Path) -> Iterator[Row]:
-    """Whole runs of New York, whose residents share their time among the counties."""
+    """Whole runs of New York, whose residents share their time among the counties. They are long, so one will do."""
     with versions() as folders, processes(folders) as both:
         for kind in ("residence", "visits"):
             _in_turns(both, Call(partial(workloads.three_towns, "sir", kind)), rounds=1)  # compiles
-            timings = _in_turns(both, Call(partial(workloads.new_york_state, data, kind)), rounds=2)
+            timings = _in_turns(both, Call(partial(workloads.new_york_state, data, kind)), rounds=1)
             yield _event_row(f"`{kind}`, New York", timings, target=4)
 
 
