@@ -36,7 +36,7 @@ class Folder:
         while (self._path / free).exists() and free not in self._earlier and not self._is_unrecorded:
             free = f"report-{free}"
         if free != wanted:
-            _tell(f"{self._path / wanted} is not as a report left it, so it was kept. The report's table is {free}.")
+            _tell(f"{self._path / wanted} was kept, as you wrote or changed it. The report's table is {free}.")
         return self.file(free)
 
     def remove_outdated(self) -> None:
