@@ -76,6 +76,12 @@ def test_published_counts_give_the_runs_of_true_ones():
     assert least_p_value(faster, direct) < ALPHA, "the test must see 2% more infection"
 
 
+def test_so_they_do_where_the_slack_is_far_wider_than_a_box():
+    scenario = towns("residence", scale=30)
+    boxed = counts_at_the_end(scenario, boxed=True, runs=500)
+    assert least_p_value(boxed, counts_at_the_end(scenario, boxed=False, runs=500)) > ALPHA
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("kind", ["residence", "visits"])
 def test_so_they_do_with_births_deaths_seasons_and_a_pole_within_the_slack(kind):
