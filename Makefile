@@ -28,7 +28,8 @@ test-lowest: $(BIN)/uv
 
 # Python 3.11 cannot have the newest Mesa, so this is where its tests meet it.
 test-newest: $(BIN)/uv
-	UV=$< .ci/check-wheel 3.13 newest test $(TOUR) tests/epicross/test_mesa_model.py tests/abm/mesa/test_model.py
+	UV=$< .ci/check-wheel 3.13 newest test $(TOUR) tests/abm/mesa tests/epicross/test_mesa_model.py \
+		tests/epicross/test_reporters.py tests/epicross/view/test_live.py
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

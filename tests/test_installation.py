@@ -20,7 +20,7 @@ from tests.oracles import final_share
 from tests.support import EXPECTED, assert_mean, case, command, free_port, make, run, text_of, total, wait_until_served
 from tests.zonemodel.tables.samples import FLOWS, ZONES, assert_clean, workbook
 
-pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore::epicross.Notice")]
+pytestmark = [pytest.mark.long, pytest.mark.tour, pytest.mark.filterwarnings("ignore::epicross.Notice")]
 
 THREE_TOWNS = EXPECTED["three-towns"]
 SIR = {"S": "-beta * S * I / N", "I": "beta * S * I / N - gamma * I", "R": "gamma * I"}

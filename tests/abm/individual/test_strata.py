@@ -7,14 +7,14 @@ from scipy.linalg import expm
 from tests.abm.gillespie.test_strata import p_value_of_final_sizes, village
 from tests.abm.mesa.test_strata import AGEING, FORCE, ageing, assert_escape, at_the_end, exposure
 from tests.strata_by_hand import flat, with_strata
-from tests.support import ALPHA, KINDS, assert_mean, assert_share, run
+from tests.support import ALPHA, KINDS, assert_mean, assert_share, long_case, run
 
 
 def test_final_sizes_have_the_exact_law():
     assert p_value_of_final_sizes(village(), "individual") > ALPHA
 
 
-@pytest.mark.parametrize("kind", [None, *KINDS])
+@pytest.mark.parametrize("kind", [None, "commuting", *map(long_case, KINDS[1:])])
 def test_large_counts_follow_the_ode_with_births_travel_and_ageing(kind):
     scenario = with_strata(kind, vital=True, scale=100)
     assert_mean(flat(run(scenario, "individual", 40)), flat(run(scenario, "ode"))[0])

@@ -11,14 +11,14 @@ from scipy.integrate import solve_ivp
 import epicross
 from compare.supplied.curves import on_grid
 from tests.compare.supplied.three_towns import RATES, users_ode
-from tests.support import EXPECTED, make, run, text_of
+from tests.support import EXPECTED, long_case, make, run, text_of
 from zonemodel.tables.reading import SeriesReading
 from zonemodel.tables.trajectorytable import read_trajectories
 
 FAST = {"engines": ["gillespie"], "seed": 1, "workers": 1}
 
 
-@pytest.mark.parametrize("layout", ["totals", "shares", "wide", "long", "infected only"])
+@pytest.mark.parametrize("layout", ["totals", *map(long_case, ["shares", "wide", "long", "infected only"])])
 def test_a_curve_from_elsewhere_is_judged(tmp_path, migrating, layout):
     solved = solve_ivp(users_ode(RATES), (0, 60), [2000, 4980, 3000, 0, 20, 0, 0, 0, 0], rtol=1e-9, atol=1e-9)
     wide = pd.DataFrame(

@@ -5,11 +5,11 @@ import pytest
 
 import epicross
 from tests.deterministic.towns import FLOWS, TOWNS
-from tests.support import KINDS, make
+from tests.support import long_case, make
 
 
 @pytest.mark.parametrize("r0", [0.9, 1.001, 2, 20])
-@pytest.mark.parametrize("kind", KINDS[:2] + KINDS[3:])
+@pytest.mark.parametrize("kind", [long_case("commuting"), "residence", "migration"])
 def test_the_endemic_state_near_and_far_from_the_threshold(kind, r0):
     found = epicross.analyze(
         make("sirs", beta=0.2 * r0, gamma=0.2, waning=0.002, mobility={"kind": kind, "flows": FLOWS}, **TOWNS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import epicross
-from tests.support import EXPECTED, KINDS, case, custom, make
+from tests.support import EXPECTED, KINDS, case, custom, long_case, make
 
 MATRIX = np.array([[0, 0.2, 0.1], [0.3, 0, 0.05], [0.15, 0.25, 0]])
 PEOPLE = [2 * 10**8, 5 * 10**8, 3 * 10**8]
@@ -39,7 +39,7 @@ def test_reference_derivatives(value):
     assert found == pytest.approx(np.array(EXPECTED["vector-borne"][f"d_{value}_d_matrix"]), rel=1e-4)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [long_case("commuting"), *KINDS[1:]])
 @pytest.mark.parametrize("name", MODELS)
 def test_against_finite_differences(name, kind):
     """Along a random direction in each parameter's zones and in the edges, which any wrong entry would upset."""

@@ -104,6 +104,7 @@ def paths_within(value):
             yield (key, *path)
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::epicross.Notice")
 @settings(max_examples=400)
 @given(st.data(), st.sampled_from([*EXAMPLES, AS_PUBLISHED]))

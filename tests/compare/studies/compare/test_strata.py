@@ -112,6 +112,7 @@ def test_the_figure_has_the_odes_attack_rates(by_age):
     pyplot.close("all")
 
 
+@pytest.mark.long
 def test_stored_runs_give_the_same_strata(by_age, tmp_path):
     journal = Journal(tmp_path, {}, resume=False)
     compare(by_age.scenario, by_age.settings, Runner(workers=1, journal=journal))

@@ -69,6 +69,7 @@ def test_a_ladder_with_another_start_says_so_in_its_answer():
     assert found.summary["starts_as_the_scenario"] is False
 
 
+@pytest.mark.long
 def test_more_people_do_not_make_up_for_few_first_cases():
     """Early chance multiplies an SIR epidemic by some W, whose variance is (R0 + 1) / (R0 - 1) / first cases.
 

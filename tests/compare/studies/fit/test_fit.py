@@ -37,6 +37,7 @@ def test_the_aggregated_model_is_equation_8(name, sat):
     assert model.final_size == pytest.approx(reached)
 
 
+@pytest.mark.long
 def test_the_printed_parameters_miss_the_chain_and_a_refit_does_not(tmp_path):
     chain = total(run(case("chain"), "ode"), "I")[0] / 1e6
     assert np.linalg.norm(epicross.AggregatedSIR(**PRINTED).solve(range(201))["I"] - chain) / np.linalg.norm(

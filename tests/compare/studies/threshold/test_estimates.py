@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.optimize import brentq
 
 import epicross
@@ -17,6 +18,7 @@ def test_a_fixed_stay_steepens_the_curve_and_leaves_the_threshold_at_one():
     assert 0.9 < found.low < 1 < found.high < 1.1
 
 
+@pytest.mark.long
 def test_households_raise_the_threshold_as_in_theory():
     """In pairs, a case infects its housemate with the chance h R0 / (1 + h R0), and both infect (1 - h) R0 others.
 

@@ -112,6 +112,7 @@ PIECES = [match.span() for match in re.finditer(r'(?<=")[^" ]*(?=")|<\w+/>|<c[in
 OTHERS = ["", "0", "-1", "NaN", "INF", "1e400", "S", "f", "town", "r1", "true", "false", "<ci>S</ci>", "<power/>"]
 
 
+@pytest.mark.long
 @settings(max_examples=60, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(piece=st.sampled_from(PIECES), other=st.sampled_from(OTHERS))
 def test_a_damaged_file_is_imported_or_refused(tmp_path, piece, other):
