@@ -98,7 +98,7 @@ def test_each_compiled_engine_gives_the_law_of_recovery(engine):
 @pytest.mark.parametrize("compiled", [False, True])
 def test_each_solver_gives_the_peak_of_three_towns(monkeypatch, compiled):
     """They use undocumented attributes of SciPy's solvers."""
-    monkeypatch.setattr(ode, "compiling_pays_off", lambda *args, **kwargs: compiled)
+    monkeypatch.setattr(ode, "takes_compiled_path", lambda *args, **kwargs: compiled)
     peak = total(run(case("three-towns").with_values({"days": 30}), "ode"), "I").max()
     assert peak == pytest.approx(THREE_TOWNS["ode_by_mobility_kind"]["commuting"]["peak"], rel=1e-6)
 
