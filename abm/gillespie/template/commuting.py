@@ -27,6 +27,11 @@ _DIRECT_EVENTS = 4 * _SHORTEST_BLOCK  # by the direct method, before a block is 
 
 _ALL_IN_DOUBT = 1.0
 
+# Where nothing but an event changes the rates, a wait that passes the end of a segment still holds in the next. It is
+# kept in `Work.next_event`, so that a day without events costs next to nothing.
+_KEEPS_WAIT = not COMMUTING and not TIMED
+NOT_DRAWN = -1.0
+
 
 @routine
 def run_zone(
@@ -48,6 +53,12 @@ def run_zone(
     for transition in range(TRANSITIONS):
         fired[transition] = 0.0
     own = at_start if CONSTANT_N else x  # a constant N is then added up, and divided by, only once
+
+    if _KEEPS_WAIT:  # noqa: SIM102 (Numba prunes a statement before typing it)
+        if work.next_event[zone] != NOT_DRAWN:
+            t = work.next_event[zone]
+            mark = uniform(rng) * accumulate(x, own, p, t, end, cumulative)
+            fire(x, fired, cumulative, mark)
 
     block = _FIRST_BLOCK
     total = 0.0
@@ -74,6 +85,10 @@ def run_zone(
             count[root, compartment] = x[compartment]
         for transition in range(TRANSITIONS):
             work.fired[zone, transition] += fired[transition]
+    if _KEEPS_WAIT:
+        work.next_event[zone] = t if t > end else NOT_DRAWN  # a block stops at the end, and draws nothing beyond it
+        if total == 0.0 and t < end:
+            work.next_event[zone] = np.inf
     if total < 0.0:
         blame(work, zone, count[root], count[root], p, t, end)
 

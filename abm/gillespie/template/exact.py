@@ -48,6 +48,9 @@ def advance(
         else:
             many.run_network(places, work, boxes, parameters, epoch, t, end, rng)
     elif ZONE_BY_ZONE:
-        commuting.run_zone(places, work, parameters[zone], zone, phase, t, end, rng)
+        if fresh:
+            work.next_event[zone] = commuting.NOT_DRAWN
+        if work.next_event[zone] < end:
+            commuting.run_zone(places, work, parameters[zone], zone, phase, t, end, rng)
     else:
         migration.run_network(places, work, parameters, epoch, t, end, rng, fresh)

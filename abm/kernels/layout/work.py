@@ -36,6 +36,7 @@ class Work(NamedTuple):
     cumulative: np.ndarray  # by zone: running sums of the rates of its transitions, and then of migrating
     held: np.ndarray  # tickets, by zone
     owner: np.ndarray  # zone, by ticket
+    next_event: np.ndarray  # its day, by zone, where zones run by themselves
     dealt: np.ndarray  # between segments: the number of tickets, their worth, and the number that is too few
     stop: np.ndarray  # one number, set from outside to end a kernel
     fault: np.ndarray  # a rate that was bad
@@ -69,6 +70,7 @@ def build_work(system: System, places: Places, stop: np.ndarray) -> Work:
         cumulative=private_zeros(with_rates, system.cells.strata * channels_of_a_cell(system)),
         held=private_zeros(linked_zones),
         owner=private_zeros(int(_ROOM_FOR_TICKETS * TICKETS_PER_ZONE * linked_zones), dtype=np.uint32),
+        next_event=private_zeros(system.zones - linked_zones * system.cells.strata),
         dealt=private_zeros(_DEALT_ENTRIES),
         stop=stop,
         fault=np.full(_FAULT_ENTRIES, -1.0),

@@ -36,7 +36,7 @@ def run_batch(
     Cut 0 is day 0, and each segment ends with the next. From the cut `rests_from` on, a run stands still after an
     output with nobody infected. `urn` is scratch space for `apply_pulse`.
 
-    Cutting a run into segments is exact: waits have no memory, so one that passes the end can be dropped.
+    Cutting a run into segments is exact: waits have no memory, so one that passes the end can be dropped, or kept.
     """
     separate_zones = len(initial) if ZONE_BY_ZONE else 1
     for run in range(len(states)):
@@ -45,29 +45,41 @@ def run_batch(
         moved = False
         if PULSES:
             moved = _apply_pulses(places, work, pulses, 0, NIGHT, urn, rng)
-        anyone_infected = _record(places, work, people[run, 0], incidence[run, 0])
+        output = 0
+        anyone_infected = _record(places, work, people[run, output], incidence[run, output])
         at_rest = not anyone_infected and rests_from == 0
         for segment in range(len(timeline.start)):
-            if not at_rest:
-                t = timeline.start[segment]
-                end = timeline.end[segment]
-                epoch = timeline.epoch[segment]
-                parameters = epochs.parameters[epochs.parameter_set[epoch]]
-                travel_state = epochs.travel_state[epoch]
-                phase = int(timeline.away[segment])
-                fresh = TIMED or segment == 0 or epoch != timeline.epoch[segment - 1] or moved
-                if COMMUTING and timeline.turn[segment]:
-                    trees.travel(places, work.people, travel_state, phase, rng)
-                for zone in range(separate_zones):
-                    advance(places, work, scratch, parameters, travel_state, zone, phase, t, end, rng, fresh)
-                    if halted(work):
-                        return
-                if PULSES:
-                    moved = _apply_pulses(places, work, pulses, segment + 1, phase, urn, rng)
-            output = timeline.output[segment]
-            if output >= 0:
+            if at_rest:
+                _repeat(people[run][output:])
+                break
+            t = timeline.start[segment]
+            end = timeline.end[segment]
+            epoch = timeline.epoch[segment]
+            parameters = epochs.parameters[epochs.parameter_set[epoch]]
+            travel_state = epochs.travel_state[epoch]
+            phase = int(timeline.away[segment])
+            fresh = TIMED or segment == 0 or epoch != timeline.epoch[segment - 1] or moved
+            if COMMUTING and timeline.turn[segment]:
+                trees.travel(places, work.people, travel_state, phase, rng)
+            for zone in range(separate_zones):
+                advance(places, work, scratch, parameters, travel_state, zone, phase, t, end, rng, fresh)
+                if halted(work):
+                    return
+            if PULSES:
+                moved = _apply_pulses(places, work, pulses, segment + 1, phase, urn, rng)
+            if timeline.output[segment] >= 0:
+                output = timeline.output[segment]
                 anyone_infected = _record(places, work, people[run, output], incidence[run, output])
                 at_rest = not anyone_infected and rests_from <= segment + 1
+
+
+@pasted
+def _repeat(people: np.ndarray) -> None:
+    """Give all outputs the counts of the first."""
+    for output in range(1, len(people)):
+        for zone in range(people.shape[1]):
+            for compartment in range(COMPARTMENTS):
+                people[output, zone, compartment] = people[0, zone, compartment]
 
 
 @routine
@@ -117,11 +129,12 @@ def _record(places: Commuters, work: Work, people: np.ndarray, incidence: np.nda
         if COMMUTING:
             home = int(places.home[row])
         for compartment in range(COMPARTMENTS):
-            people[home, compartment] += np.int64(work.people[row, compartment])
+            counted = people[home, compartment] if COMMUTING else 0  # reading a fresh page would fault it in twice
+            people[home, compartment] = counted + int(work.people[row, compartment])
             if INFECTED[compartment]:
                 infected += work.people[row, compartment]
     for zone in range(len(people)):
         for transition in range(TRANSITIONS):
-            incidence[zone, transition] = np.int64(work.fired[zone, transition])
+            incidence[zone, transition] = int(work.fired[zone, transition])
             work.fired[zone, transition] = 0.0
     return infected > 0.0
