@@ -7,6 +7,7 @@ from abm.kernels.generating import structure_source
 from abm.kernels.layout.places import build_places
 from abm.kernels.layout.schedule import URN_ROWS, build_epoch_arrays, build_pulse_arrays
 from abm.kernels.layout.work import FAULT_DAY, FAULT_RATE, FAULT_TRANSITION, FAULT_ZONE, build_work, private_zeros
+from abm.kernels.lean.bundles import lend
 from abm.kernels.sampling import seeds
 from zonemodel.compiling.system import build_system
 from zonemodel.compiling.timeline import between_jumps, build_timeline
@@ -25,10 +26,13 @@ class KernelSimulator:
         self.places = build_places(system)
         timeline = build_timeline(system)
         self.timeline = between_jumps(timeline, system)
-        self.epochs = build_epoch_arrays(system)
         cuts = np.append(0.0, timeline.end)
-        self.pulses = build_pulse_arrays(system, cuts)
-        self.initial = np.ascontiguousarray(system.initial)
+        # What kernels only read is lent once, for all calls.
+        self._places = lend(self.places)
+        self._timeline = lend(self.timeline)
+        self._epochs = lend(build_epoch_arrays(system))
+        self._pulses = lend(build_pulse_arrays(system, cuts))
+        self._initial = lend(system.initial)
         self.rests_from = int(np.searchsorted(cuts, system.rests_from(until_extinct)))
         self.kernel = load_kernel(self.source, structure_source(system))
 
@@ -51,14 +55,14 @@ class KernelSimulator:
         incidence = room.incidence
         work = build_work(system, self.places, stop)
         self.kernel(
-            self.places,
+            self._places,
             work,
             self.scratch(),
-            self.timeline,
-            self.epochs,
-            self.pulses,
+            self._timeline,
+            self._epochs,
+            self._pulses,
             private_zeros(URN_ROWS, system.zones),
-            self.initial,
+            self._initial,
             self.rests_from,
             seeds(seed, first, count),
             people,

@@ -34,7 +34,7 @@ else:
 _BATCH_EFFORT = 3e6
 _SLOW_BATCH_EFFORT = 3e4
 _LONGER_AMONG_MANY = 4
-_LARGEST_BATCH = 256
+_LARGEST_BATCH = 1024
 
 _BATCHES_HELD = 3.0  # by worker: the one it makes, and those that wait to be read or are copied on the way
 _BYTES_TO_TRACE = 48  # for each person: a case, its number, and a place in the list of the infected

@@ -100,7 +100,7 @@ def _bundle_of(title: str, fields: dict[str, types.Type]) -> Bundle:
 
 
 def lend(value: Any) -> Any:
-    """Any argument of a kernel, in the form that it takes."""
+    """Any argument of a kernel, in the form that it takes. One that is already so stays as it is."""
     if isinstance(value, np.ndarray | tuple):
         return Loan(value)
     return value
