@@ -1,8 +1,8 @@
 """The process in which release.py times one version. It reads calls from its input, and writes their timings."""
 
 import pickle
-import resource
 import sys
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -56,5 +56,10 @@ def _timed(call: Call) -> Timing:
 
 def _processor_seconds() -> float:
     """Of all threads, and of any programs that they have run. The system's time counts, as paging in is part of it."""
-    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    seconds = time.process_time()
+    if sys.platform != "win32":  # which keeps no account of finished programs
+        import resource
+
+        programs = resource.getrusage(resource.RUSAGE_CHILDREN)
+        seconds += programs.ru_utime + programs.ru_stime
+    return seconds
