@@ -56,10 +56,14 @@ def _timed(call: Call) -> Timing:
 
 def _processor_seconds() -> float:
     """Of all threads, and of any programs that they have run. The system's time counts, as paging in is part of it."""
-    seconds = time.process_time()
-    if sys.platform != "win32":  # which keeps no account of finished programs
+    return time.process_time() + seconds_of_programs()
+
+
+def seconds_of_programs() -> float:
+    """The processor time of all programs that this process has run to their end."""
+    if sys.platform != "win32":
         import resource
 
-        programs = resource.getrusage(resource.RUSAGE_CHILDREN)
-        seconds += programs.ru_utime + programs.ru_stime
-    return seconds
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+    sys.exit("This benchmark needs Unix, which keeps account of the processor time of finished programs.")

@@ -4,7 +4,6 @@ import compileall
 import io
 import os
 import pickle
-import resource
 import shutil
 import subprocess
 import sys
@@ -16,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
-from timed import Call, Timing
+from timed import Call, Timing, seconds_of_programs
 
 RELEASE = "38adad9"  # the commit of 0.1.0
 
@@ -53,13 +52,12 @@ class Version:
 
     def command_seconds(self, *words: object) -> float:
         """The processor time of the `epicross` command, from the start of Python to its exit."""
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        before = seconds_of_programs()
         command = [sys.executable, "-m", "epicross", *map(str, words)]
         done = subprocess.run(command, cwd=self.code, env=self.environment, capture_output=True, text=True, check=False)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
         if done.returncode:
             sys.exit(done.stderr)
-        return (after.ru_utime + after.ru_stime) - (before.ru_utime + before.ru_stime)
+        return seconds_of_programs() - before
 
 
 class Process:
