@@ -15,13 +15,15 @@ from zonemodel.compiling.system import System
 
 LOW, HIGH = range(2)  # the ends of a span
 _ENDS = 2
+PRESENT, RESIDENT = range(2)  # the kinds of count, which differ only where people share their time
+_KINDS_OF_COUNT = 2
 
 # Entries of the guide for each channel. The more there are, the more often the guide alone finds the channel, and the
 # longer it takes to fill. A rule of thumb, for speed alone.
 _GUIDES_PER_CHANNEL = 2
 
 # With more slack a home publishes less often, and more candidates are in doubt. Any share up to a half is exact.
-SLACK = 0.004
+SLACK = 0.01
 
 
 class Boxes(NamedTuple):
@@ -37,6 +39,7 @@ class Boxes(NamedTuple):
     # Where people share their time; see `template/publishing.py`.
     published: np.ndarray  # by cell and compartment
     counted: np.ndarray  # by compartment: room for those who are present in one cell
+    close: np.ndarray  # by kind of count, end and compartment: room for a narrow box of one cell
     usual_slack: float
     slack: np.ndarray  # one number: that in force
     needs_no_slack: np.ndarray  # one flag
@@ -50,7 +53,7 @@ def build_boxes(system: System) -> Boxes | None:
     places = 1 if zone_by_zone(system) else system.zones // strata
     channels = strata * channels_of_a_cell(system)
     shares_time = system.travel.shares_time
-    kinds_of_count = 2 if shares_time else 1
+    kinds_of_count = _KINDS_OF_COUNT if shares_time else 1
     compartments = len(system.model.compartments)
     return Boxes(
         matrices=np.ascontiguousarray(system.cells.matrices.transpose(0, 2, 1)),
@@ -62,6 +65,7 @@ def build_boxes(system: System) -> Boxes | None:
         guide=private_zeros(places, _GUIDES_PER_CHANNEL * channels, dtype=np.uint32),
         published=private_zeros(system.zones if shares_time else 0, compartments),
         counted=private_zeros(compartments),
+        close=private_zeros(_KINDS_OF_COUNT, _ENDS, compartments),
         usual_slack=SLACK,
         slack=private_zeros(1),
         needs_no_slack=private_zeros(1, dtype=np.bool_),

@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from abm.gillespie.boxes import HIGH, LOW, Boxes
+from abm.gillespie.boxes import HIGH, LOW, PRESENT, RESIDENT, Boxes
 from abm.kernels.halting import report
 from abm.kernels.jit import Doubles, inlined, routine, stack
 from abm.kernels.layout.commuters import Commuters
@@ -47,11 +47,10 @@ from ...kernels.template.structure import (
     quantities,
     quantity_spans,
 )
+from .publishing import box_closely
 from .sharing import count_present
 
-# The kinds of count in `Boxes.box`.
-PRESENT = 0
-OWN = 1 if SHARING else PRESENT
+OWN = RESIDENT if SHARING else PRESENT  # the kind of count that makes up N
 
 FIRST_MOVE = TRANSITIONS + COMPARTMENTS * AGEING  # among the channels of a cell
 NO_EVENT = -1  # in place of a channel
@@ -60,7 +59,7 @@ NO_EVENT = -1  # in place of a channel
 # more candidates in doubt. These are rules of thumb, which bear on speed alone, as do those after them.
 _LEAST = 2.0
 _ROOTS = 0.5
-_SHARE = 0.004 if SHARING else 0.02  # a doubt is dearer where it needs the visitors counted
+_SHARE = 0.01 if SHARING and STRATA else 0.02  # a doubt is dearer where it needs all visitors counted
 _SHARE_OF_CELL = 0.01  # for a count that is read only as a part of N
 _LEAST_SURE = 0.02  # a rate near a pole can have a ceiling so high that no candidate would ever be accepted
 _HOPELESS = 1e-3  # likewise, where the slack keeps the bounds from closing
@@ -341,8 +340,28 @@ def is_event(
     mark: float,
 ) -> bool:
     """Whether a mark between its channel's floor and ceiling falls within the true rate."""
-    rate = _true_rate(places, work, boxes, parameters, epoch, phase, first, t, channel)
-    return mark - _start_of(work.cumulative[row], channel) < rate
+    into_stretch = mark - _start_of(work.cumulative[row], channel)
+    if SHARING:  # counting all visitors is dear, and closer bounds settle most doubts
+        floor, ceiling = _close_span(places, work, boxes, parameters, epoch, first, t, channel)
+        if floor >= 0.0 and (into_stretch < floor or into_stretch >= ceiling) and ceiling < HUGE:
+            return into_stretch < floor
+    return into_stretch < _true_rate(places, work, boxes, parameters, epoch, phase, first, t, channel)
+
+
+@routine
+def _close_span(
+    shares: Shares, work: Work, boxes: Boxes, parameters: np.ndarray, epoch: int, first: int, t: float, channel: int
+) -> tuple[float, float]:
+    """A floor and a ceiling for the channel's rate now. They say nothing unless it is a transition within one cell."""
+    stratum, index = split(channel)
+    if index >= TRANSITIONS or READS_POOLS[index]:
+        return 0.0, np.inf
+    cell = first + stratum
+    box_closely(shares, shares.share[epoch], work, boxes, cell)
+    m = stack(ROOM_FOR_POOLS)  # this rate reads none
+    for pool in range(POOLS):
+        m[pool] = 0.0
+    return cell_spans(boxes.close[PRESENT], boxes.close[OWN], work.people[cell], parameters[cell], t, t, m, m)[index]
 
 
 @inlined

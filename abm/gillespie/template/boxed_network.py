@@ -5,7 +5,7 @@ An event takes one person from a cell and compartment to another, either of whic
 
 import numpy as np
 
-from abm.gillespie.boxes import Boxes
+from abm.gillespie.boxes import PRESENT, Boxes
 from abm.gillespie.tickets import cover, deal, draw, shed
 from abm.kernels.halting import POLL, halted
 from abm.kernels.jit import inlined, pasted, routine
@@ -15,7 +15,7 @@ from abm.kernels.layout.work import Work
 from abm.kernels.sampling import exponential, uniform
 
 from ...kernels.template.structure import COMPARTMENTS, MIGRATION, SHARING, SOURCE, TARGET, TRANSITIONS
-from .bounding import FIRST_MOVE, OWN, PRESENT, bound_place, candidate, escaped, is_event, may_escape, split, strata_of
+from .bounding import FIRST_MOVE, OWN, bound_place, candidate, escaped, is_event, may_escape, split, strata_of
 from .migration import draw_destination
 from .publishing import has_drifted, home_of_one, publish, publish_all
 

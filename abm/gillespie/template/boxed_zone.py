@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.gillespie.boxes import Boxes
+from abm.gillespie.boxes import PRESENT, Boxes
 from abm.kernels.halting import POLL
 from abm.kernels.jit import inlined, routine
 from abm.kernels.layout.commuters import Commuters
@@ -11,7 +11,7 @@ from abm.kernels.sampling import exponential, uniform
 
 from ...kernels.template.structure import AGEING, COMMUTING, SOURCE, TARGET, TRANSITIONS
 from ...kernels.template.trees import DEATHS, add_to_slot, move_one
-from .bounding import PRESENT, bound_place, candidate, escaped, is_event, split
+from .bounding import bound_place, candidate, escaped, is_event, split
 
 _ROW = 0  # of the bounds
 

@@ -10,14 +10,17 @@ the bounds on the rates allow for, and is counted only when a candidate is in do
 
 import numpy as np
 
-from abm.gillespie.boxes import Boxes
-from abm.kernels.jit import inlined, routine
+from abm.gillespie.boxes import HIGH, LOW, PRESENT, RESIDENT, Boxes
+from abm.kernels.jit import inlined, routine, stack
 from abm.kernels.layout.shares import Shares
 from abm.kernels.layout.work import Work
 from abm.kernels.sampling import uniform
 
 from ...kernels.template.structure import COMPARTMENTS
 from .sharing import DUST, count_present
+
+_FIRST_HOMES = 6  # a rule of thumb, which bears on speed alone
+_ROUNDING = 1e-9  # far more than the share by which `Work.present` can be off
 
 
 @routine
@@ -50,6 +53,33 @@ def publish(shares: Shares, share: np.ndarray, work: Work, boxes: Boxes, home: i
         if visitors < 0.0 and work.present[visited, compartment] < DUST:
             count_present(shares, share, boxes.published, visited, boxes.counted)
             work.present[visited, compartment] = boxes.counted[compartment]
+
+
+@inlined
+def box_closely(shares: Shares, share: np.ndarray, work: Work, boxes: Boxes, place: int) -> None:
+    """Put a narrow box about the true number present in a place into `boxes.close`, and one about its residents.
+
+    Most of those present come from the first few homes, so their true counts take away most of the slack.
+    """
+    counted = stack(COMPARTMENTS)
+    uncounted = stack(COMPARTMENTS)  # as published
+    for compartment in range(COMPARTMENTS):
+        counted[compartment] = 0.0
+        uncounted[compartment] = work.present[place, compartment]
+    first = shares.first_visitor[place]
+    for index in range(first, min(first + _FIRST_HOMES, shares.first_visitor[place + 1])):
+        entry = shares.visitor[index]
+        home = shares.home[entry]
+        for compartment in range(COMPARTMENTS):
+            counted[compartment] += share[entry, compartment] * work.people[home, compartment]
+            uncounted[compartment] -= share[entry, compartment] * boxes.published[home, compartment]
+    for compartment in range(COMPARTMENTS):
+        rest = max(uncounted[compartment], 0.0)
+        margin = boxes.slack[0] * rest + _ROUNDING * work.present[place, compartment]
+        boxes.close[PRESENT, LOW, compartment] = max(counted[compartment] + rest - margin, 0.0)
+        boxes.close[PRESENT, HIGH, compartment] = counted[compartment] + rest + margin
+        boxes.close[RESIDENT, LOW, compartment] = work.people[place, compartment]
+        boxes.close[RESIDENT, HIGH, compartment] = work.people[place, compartment]
 
 
 @inlined

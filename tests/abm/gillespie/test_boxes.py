@@ -1,6 +1,6 @@
 """Boxes without strata, against exact distributions and against the direct method, which shares none of their bounds.
 
-Each statistical assertion's false-alarm rate is support.ALPHA. The slack is made a hundred times as wide as usual, so
+Each statistical assertion's false-alarm rate is support.ALPHA. The slack is made 45 times as wide as usual, so
 that a fault in allowing for it would show.
 """
 
