@@ -8,13 +8,13 @@ import numpy as np
 from abm.gillespie.boxes import PRESENT, Boxes
 from abm.gillespie.tickets import cover, deal, draw, shed
 from abm.kernels.halting import POLL, halted
-from abm.kernels.jit import inlined, pasted, routine
+from abm.kernels.jit import inlined, pasted, prefetch, routine
 from abm.kernels.layout.routes import Routes
 from abm.kernels.layout.shares import Shares
 from abm.kernels.layout.work import Work
 from abm.kernels.sampling import exponential, uniform
 
-from ...kernels.template.structure import COMPARTMENTS, MIGRATION, SHARING, SOURCE, TARGET, TRANSITIONS
+from ...kernels.template.structure import COMPARTMENTS, MIGRATION, SHARING, SOURCE, STRATA, TARGET, TRANSITIONS
 from .bounding import FIRST_MOVE, OWN, bound_place, candidate, escaped, is_event, may_escape, split, strata_of
 from .migration import draw_destination
 from .publishing import has_drifted, home_of_one, publish, publish_all
@@ -23,6 +23,7 @@ _PHASE = 0  # nobody commutes
 
 # Rules of thumb, which bear on speed alone.
 _DEAL_AFTER_FALL = 4  # once the tickets have fallen by this factor, rounding up wastes too many draws
+_MANY_PLACES = 500  # more than the nearest caches hold
 _EVENTS_PER_TICKET = 32  # enough to repay starting afresh, however many cells there are
 
 
@@ -47,11 +48,16 @@ def run_network(
             return
         too_few = tickets // _DEAL_AFTER_FALL
 
+        # Drawn an event early. Nothing but the fetching depends on it until its turn, so it can be dropped unused.
+        next_chance = uniform(rng)
         for _ in range(POLL + _EVENTS_PER_TICKET * tickets):
             t += exponential(rng) / (tickets * worth)
             if t >= end:
                 return
-            ticket, place, mark = draw(work, tickets, worth, uniform(rng))
+            ticket, place, mark = draw(work, tickets, worth, next_chance)
+            next_chance = uniform(rng)
+            if not STRATA and len(work.people) > _MANY_PLACES:
+                _prefetch_place(places, work, boxes, epoch, work.owner[int(next_chance * tickets)])
             first = place * strata
             total = work.cumulative[place, last_channel]
             if mark >= total:
@@ -64,6 +70,24 @@ def run_network(
                     tickets = _fire(places, work, boxes, parameters, epoch, first, channel, t, end, tickets, worth, rng)
             if tickets <= too_few or _slack_failed(boxes):
                 break
+
+
+@inlined
+def _prefetch_place(shares: Shares, work: Work, boxes: Boxes, epoch: int, place: int) -> None:
+    """Ask for what an event in this place will read if, as most do, it happens to one of its residents."""
+    prefetch(work.cumulative, place)
+    prefetch(work.held, place)
+    prefetch(work.people, place)
+    prefetch(work.fired, place)
+    prefetch(boxes.guide, place)
+    prefetch(boxes.sure, place)
+    prefetch(boxes.box[place], OWN)
+    if SHARING:
+        prefetch(work.present, place)
+        prefetch(boxes.published, place)
+        entry = shares.visitor[shares.first_visitor[place]]  # every place has one, from its own residents
+        prefetch(shares.home, entry)
+        prefetch(shares.share[epoch], entry)
 
 
 @inlined
