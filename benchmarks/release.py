@@ -94,31 +94,32 @@ def shared_time(data: Path) -> Iterator[Row]:
     """Whole runs of New York, whose residents share their time among the counties. They are long, so one will do."""
     with versions() as folders, processes(folders) as both:
         for kind in ("residence", "visits"):
-            _in_turns(both, Call(partial(workloads.three_towns, "sir", kind)), rounds=1)  # compiles
-            timings = _in_turns(both, Call(partial(workloads.new_york_state, data, kind)), rounds=1)
-            yield _event_row(f"`{kind}`, New York", timings, target=4)
+            call = Call(partial(workloads.new_york_state, data, kind))
+            both.today.time(call)  # compiles
+            both.release.time(Call(partial(workloads.three_towns, "sir", kind)))  # so does this, for any graph
+            yield _event_row(f"`{kind}`, New York", _in_turns(both, call, rounds=1), target=4)
 
 
 def us_residence(data: Path) -> Iterator[Row]:
-    """A whole run takes 0.1.0 twenty minutes, so both run the same slices of one.
+    """A whole run of today's code. It would take 0.1.0 a quarter of an hour or more, so that runs slices of one.
 
     The ODE's events are cut into equal parts, and a slice starts from its counts on the day in the middle of each. All
-    slices have about as many events, so their mean cost stands for that of the whole run. A whole run also prepares
-    only once, in a share of its time too small to matter, so the time of a run of no length is taken off each slice.
+    slices have about as many events, so their mean cost stands for that of the whole run. The time of a run of no
+    length is taken off each. Slices would flatter today's code, which has little to publish just after a start.
     """
-    seconds = np.zeros(2)  # by version
-    events = np.zeros(2)
+    slices = [
+        (partial(workloads.us_counties_from, data, "residence", counts), days) for counts, days in _us_slices(data)
+    ]
+    first_build, _ = slices[0]
+    instant = Call(partial(first_build, _INSTANT))
     with versions() as folders, processes(folders) as both:
-        preparing = None
-        for counts, days in _us_slices(data):
-            build = partial(workloads.us_counties_from, data, "residence", counts)
-            if preparing is None:
-                preparing = _in_turns(both, Call(partial(build, _INSTANT)), rounds=3)  # the first compiles
-            timings = _in_turns(both, Call(partial(build, days)), rounds=2)
-            seconds += np.subtract(_seconds(timings), _seconds(preparing))
-            events += [timing.events for timing in timings]
-    totals = Pair(*map(Timing, seconds, events))
-    yield _event_row(f"`residence`, US counties, {_US_SLICES} slices of a run", totals, target=10)
+        preparing = _in_turns(both, instant, rounds=3).release  # the first compiles
+        today = both.today.time(Call(partial(workloads.us_counties, data, "residence")))
+        timings = [both.release.time(Call(partial(build, days))) for build, days in slices]
+    seconds = sum(timing.seconds - preparing.seconds for timing in timings)
+    events = sum(timing.events for timing in timings)
+    costs = Pair(1e9 * today.seconds / today.events, 1e9 * seconds / events)
+    yield _row("`residence`, US counties", costs, "ns an event", target=10)
 
 
 def _us_slices(data: Path) -> Iterator[tuple[dict[str, list[int]], float]]:
