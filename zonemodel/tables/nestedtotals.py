@@ -36,7 +36,7 @@ def drop_nested_totals(table: Table, ids: Sequence[str], population: np.ndarray)
 
     is_total = _heads_of_blocks(population)
     levels = _column_of_levels(table, is_total)
-    if levels is not None:
+    if levels is not None and not _may_add_up_by_chance(population[~is_total]):
         totals = list(compress(ids, is_total))
         table.notes.append(
             f"{len(totals):,} row(s) left out as totals of the zones below them, of another {table.title(levels)} "
@@ -129,6 +129,11 @@ def _heads_of_blocks(population: np.ndarray) -> np.ndarray:
         first_rows.append(row)
         people_below.append(people_below[-1] + people)
     return is_total
+
+
+def _may_add_up_by_chance(people: np.ndarray) -> bool:
+    """Made-up zones have round or equal sizes, so that a city of 50,000 may well precede towns of 30,000 and 20,000."""
+    return not (people % 10).any() or 2 * len(np.unique(people)) <= len(people)
 
 
 def _column_of_levels(table: Table, is_total: np.ndarray) -> int | None:

@@ -37,7 +37,11 @@ _POPULATION_HEADINGS = (
 )
 # Of the US Census Bureau, ONS and INSEE.
 _POPULATION_OF_AN_OFFICE = r"b01003001e|p1001n|popestimate\d{4}|allages|p\d\dpop|pmun"
-_NOT_PEOPLE = re.compile(r"densi|dichte|growth|change|percent|share|%|\bper\b|km|sq", re.IGNORECASE)
+_NOT_PEOPLE = re.compile(
+    r"densi|dichte|growth|change|percent|share|%|km(?![a-z])|\bsq"
+    r"|\bper\b(?! (?:zone|patch|node|region|district|county|city|town))",
+    re.IGNORECASE,
+)
 _LONGITUDE = "lon|long|lng|longitude"
 _LATITUDE = "lat|latitude"
 _USUAL_HEADINGS = (*ZONE_ID_HEADINGS, AREA_NAME, *_POPULATION_HEADINGS, _LONGITUDE, _LATITUDE)

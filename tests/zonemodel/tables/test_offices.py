@@ -64,7 +64,19 @@ def test_flows_of_several_years_get_a_notice(load):
 def test_a_column_of_levels_shows_the_totals(load):
     zones = (
         "Code,Geography,All ages\nK04,Country,1200\nE92,Country,900\nE12,Region,900\nE06,Unitary,500\nE11,County,400\n"
-        "E081,Borough,290\nE082,Borough,110\nW92,Country,300\nW061,Unitary,180\nW062,Unitary,120\n"
+        "E081,Borough,293\nE082,Borough,107\nW92,Country,300\nW061,Unitary,181\nW062,Unitary,119\n"
     )
     scenario = load(zones, "origin,destination,flow\nE06,E081,3\n")
     assert scenario.zones.names == ("E06", "E081", "E082", "W061", "W062")
+
+
+@pytest.mark.parametrize("sizes", [(50_000, 30_000, 20_000, 4000, 3000, 1000), (250, 125, 125, 50, 25, 25)])
+def test_made_up_cities_are_no_totals_of_their_villages(load, sizes):
+    zones = "zone,kind,population\nA,city,{}\nB,rural,{}\nC,rural,{}\nD,city,{}\nE,rural,{}\nF,rural,{}\n"
+    scenario = load(zones.format(*sizes), "origin,destination,flow\nB,C,3\n")
+    assert tuple(scenario.zones.population) == sizes
+
+
+@pytest.mark.parametrize("heading", ["people_per_zone", "Mosquito-exposed", "Workmen"])
+def test_the_only_numbers_are_the_population_unless_they_are_a_ratio(load, heading):
+    assert_read_rightly(load(ZONES.replace("population", heading), FLOWS))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from zonemodel.errors import InputError
 from zonemodel.keys import Column
-from zonemodel.tables.caseshapes.labels import GROUP_HEADING, is_headed
+from zonemodel.tables.caseshapes.labels import GROUP_HEADING, PLACE_HEADING, is_headed
 from zonemodel.tables.columnsearch import numeric_columns, undecided
 from zonemodel.tables.headings import words_of
 from zonemodel.tables.numbers import to_number
@@ -30,7 +30,7 @@ _SAYS_AVERAGE = re.compile(r"\b(?:avg|average|smoothed|(?:rolling|moving) mean)\
 _KEY = "`column`"
 
 
-def count_column(table: Table, wanted: Column | None, taken: Collection[int], events: bool) -> int:
+def count_column(table: Table, wanted: Column | None, taken: Collection[int], events: bool, times_repeat: bool) -> int:
     """The column that is named or has a usual heading, or else the only one of numbers."""
     if wanted is not None:
         return table.named(wanted, _KEY)
@@ -39,8 +39,10 @@ def count_column(table: Table, wanted: Column | None, taken: Collection[int], ev
         return column
 
     numeric = numeric_columns(table, taken)
-    candidates = [column for column in numeric if not is_headed(table, column, _NOT_COUNTS)]
+    candidates = [column for column in numeric if _may_hold_counts(table, column, times_repeat)]
     if len(candidates) == 1:
+        if len(numeric) > 1:
+            table.notes.append(f"{table.title(candidates[0])} was taken as the counts (if that is wrong, set {_KEY})")
         return candidates[0]
     if candidates or table.header is None:
         raise undecided(table, candidates, _KEY)
@@ -48,6 +50,13 @@ def count_column(table: Table, wanted: Column | None, taken: Collection[int], ev
         f"{table.name} has no column of counts. Name one with {_KEY} or, if each row is one person, count the rows "
         "of each date first."
     )
+
+
+def _may_hold_counts(table: Table, column: int, times_repeat: bool) -> bool:
+    """With one row for each time, numbers that vary under "Town" or "zone_1" are that place's counts, and no codes."""
+    if is_headed(table, column, PLACE_HEADING):
+        return not times_repeat and len(set(table.text(column))) > 1
+    return not is_headed(table, column, _NOT_COUNTS)
 
 
 def says_average(words: str) -> bool:

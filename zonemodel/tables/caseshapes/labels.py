@@ -21,9 +21,9 @@ _PLACE = (
     "|provincia|regione|regiao|pais|comuna|bundesland|landkreis|kreis|departement|gemeente|geography|dep"
 )
 _OF_A_PLACE = r"and|or|of|name|code|id|cd|nm|residence|reporting|health|home|nome|nombre|codice|denominazione|\d"
-_PLACE_HEADING = f"(?:{_OF_A_PLACE})*(?:{_PLACE})(?:{_PLACE}|{_OF_A_PLACE})*"
+PLACE_HEADING = f"(?:{_OF_A_PLACE})*(?:{_PLACE})(?:{_PLACE}|{_OF_A_PLACE})*"
 AGE_HEADING = r"ages?(?:group|grp|band|class|range|category|cat)?s?\d*|altersgruppe|edad|idade|faixaetaria"
-GROUP_HEADING = rf"{_PLACE_HEADING}|{AGE_HEADING}|clage\d*|sex|gender|geschlecht|sexo|stratum|strata"
+GROUP_HEADING = rf"{PLACE_HEADING}|{AGE_HEADING}|clage\d*|sex|gender|geschlecht|sexo|stratum|strata"
 INDICATOR_HEADING = "(?:indicator|metric|measure|variable|statistic|outcome|compartment|series|unit)(?:name|type)?|type"
 _LEVEL_HEADING = f"(?:{_PLACE}|aggregation|geography)?level|(?:{_PLACE}|geography)type"
 
@@ -58,8 +58,8 @@ def label_columns(table: Table, time_of_row: np.ndarray, used: Collection[int], 
     varying = [column for column in columns if len(set(table.text(column))) > 1]
     has_repeats = len(np.unique(time_of_row)) < len(time_of_row)
     for column in varying:
-        # Beside a single series, a "level" is rather that of an alert, and "fatalities" are a count.
-        matters = has_repeats or not is_headed(table, column, f"{_LEVEL_HEADING}|{_FLAG_HEADING}")
+        # Beside a single series, a "level" is rather that of an alert.
+        matters = has_repeats or not is_headed(table, column, _LEVEL_HEADING)
         if matters and column not in selection.columns and _mixes_kinds(table, column):
             raise _not_to_be_added(table, column)
     if not has_repeats:
@@ -96,13 +96,18 @@ def is_headed(table: Table, column: int, pattern: str) -> bool:
 
 def _mixes_kinds(table: Table, column: int) -> bool:
     """Whether the column names indicators, such as cases and deaths, or levels, such as nations and regions."""
-    if is_headed(table, column, _FLAG_HEADING):
+    if is_headed(table, column, _FLAG_HEADING) and _is_from_project_tycho(table):
         return set(table.text(column)) == {"0", "1"}
     if is_numeric(table, column) and not is_headed(table, column, _LEVEL_HEADING):
         return False
     if is_headed(table, column, f"{INDICATOR_HEADING}|{_LEVEL_HEADING}"):
         return True
     return sum(fits(cell, _INDICATOR) for cell in set(table.text(column))) > 1
+
+
+def _is_from_project_tycho(table: Table) -> bool:
+    """Elsewhere "fatalities" are a count, which in a small outbreak may also be only 0 or 1."""
+    return any(is_headed(table, column, "countvalue") for column in range(table.width))
 
 
 def _holds_groups(table: Table, column: int) -> bool:

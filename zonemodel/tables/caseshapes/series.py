@@ -109,10 +109,11 @@ def read_count_series(table: Table, wanted: Column | None, reading: SeriesReadin
         time_heading = "date"
     else:
         time = _without_hour_of_report(read_time_column(table, reading))
-        column = count_column(table, wanted, [*time.columns, *selection.columns], events)
+        days, time_of_row = np.unique(time.days, return_inverse=True)
+        times_repeat = len(days) < len(time_of_row)
+        column = count_column(table, wanted, [*time.columns, *selection.columns], events, times_repeat)
         used = [*time.columns, column]
         values = table.numbers([column], people=True, gaps=True)
-        days, time_of_row = np.unique(time.days, return_inverse=True)
         time_of_cell = time_of_row[:, np.newaxis]
         heading = table.title(column).strip("'")
         time_heading = table.title(time.column).strip("'")

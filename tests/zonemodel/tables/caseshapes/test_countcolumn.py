@@ -41,6 +41,19 @@ def test_ids_and_ages_of_a_line_list_are_no_counts(cases_in):
         cases_in(f"case_id,date,age\n1,{day(0)},30\n2,{day(1)},41\n")
 
 
+def test_counts_may_be_headed_by_their_place(cases_in):
+    assert cases_in("day,zone_1\n1,9\n2,4\n").counts.tolist() == [9, 4]
+    with pytest.raises(epicross.InputError, match="'Town'.*'Suburb'"):
+        cases_in("day,Town,Suburb\n1,9,2\n2,4,3\n")
+
+
+def test_fatalities_are_a_flag_only_in_project_tycho(cases_in):
+    text = "day,region,{},Fatalities\n1,A,9,1\n1,B,2,0\n2,A,4,0\n2,B,1,0\n"
+    assert cases_in(text.format("cases")).counts.tolist() == [11, 5]
+    with pytest.raises(epicross.InputError, match="rows.Fatalities"):
+        cases_in(text.format("CountValue"))
+
+
 def test_counts_by_report_and_onset_are_added_up_and_are_no_running_totals(cases_in):
     counts = wave(2) + 2
     rows = [f"{day(n + 3)},{day(n)},1\n{day(n + 3)},{day(n + 2)},{count - 1}\n" for n, count in enumerate(counts)]
