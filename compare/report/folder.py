@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +13,10 @@ from zonemodel.files import clear_leftovers, write_text
 
 # For each file that a report wrote, its command and a digest. A file is ours only while it still has that digest.
 _RECORD = ".epicross-files.json"
+SUMMARY_FILE = "summary.json"
+
+_FEWEST_SHARED_HEADINGS = 3  # a user's table of zones may have "zone" and "population" too
+_LONGEST_HEADER = 100_000  # bytes
 
 
 class Folder:
@@ -22,6 +27,7 @@ class Folder:
         self._command = command
         self._earlier = _still_ours(path)  # the command that wrote each
         self._is_unrecorded = _holds_unrecorded_report(path)
+        self._earlier_summary = _digest(path / SUMMARY_FILE) if SUMMARY_FILE in self._earlier else None
         self._written: list[str] = []
 
     def file(self, name: str) -> Path:
@@ -29,21 +35,29 @@ class Folder:
         self._written.append(name)
         return self._path / name
 
-    def table(self, name: str) -> Path:
+    def table(self, name: str, headings: Collection[str]) -> Path:
         """Where to write a CSV file. One that no report wrote stays, since zones.csv is a usual name of an input."""
         wanted = f"{name}.csv"
         free = wanted
-        while (self._path / free).exists() and free not in self._earlier and not self._is_unrecorded:
+        while not self._may_replace(free, headings):
             free = f"report-{free}"
         if free != wanted:
             _tell(f"{self._path / wanted} was kept, as you wrote or changed it. The report's table is {free}.")
         return self.file(free)
 
+    def _may_replace(self, name: str, headings: Collection[str]) -> bool:
+        file = self._path / name
+        if name in self._earlier or not os.path.lexists(file):
+            return True
+        return self._is_unrecorded and _is_headed_alike(file, headings)
+
     def remove_outdated(self) -> None:
         """Remove what this command wrote last time and not now, and name what else is left of earlier reports."""
+        if SUMMARY_FILE in self._written and _digest(self._path / SUMMARY_FILE) == self._earlier_summary:
+            return  # the same study is saved again, as with figures in another format
         left = []
         for name, command in self._earlier.items():
-            if name in self._written:
+            if self._was_just_written(name):
                 continue
             is_a_start = "/" not in name and name.endswith(".toml")  # other scenarios may extend fitted.toml
             if command == self._command and not is_a_start:
@@ -52,6 +66,11 @@ class Folder:
                 left.append(name)
         if left:
             _tell(f"{self._path} still holds {listing(left, 4)} from an earlier report, and not from this one.")
+
+    def _was_just_written(self, name: str) -> bool:
+        """Maybe under another name: on macOS and Windows, Lockdown.toml and lockdown.toml are one file."""
+        file = self._path / name
+        return file.exists() and any(file.samefile(self._path / written) for written in self._written)
 
     def record(self) -> None:
         """Note which files are ours."""
@@ -82,14 +101,28 @@ def _still_ours(path: Path) -> dict[str, str]:
             for name, (command, digest) in record.items()
             if _is_file_within(path / name, path) and _digest(path / name) == digest
         }
-    except (OSError, ValueError, TypeError, AttributeError):  # there is no record, or it is damaged
+    except (OSError, ValueError, TypeError, AttributeError):
+        if (path / _RECORD).exists():
+            _tell(
+                f"{path / _RECORD} is damaged, so the earlier report's tables count as yours. Delete any that are not."
+            )
         return {}
 
 
 def _holds_unrecorded_report(path: Path) -> bool:
-    """Release 0.1.0 kept no record, and a copy of a folder may lack it. The tables there are replaced."""
-    summary = path / "summary.json"
+    """Release 0.1.0 kept no record, and a copy of a folder may lack it. Its tables are known by their headings."""
+    summary = path / SUMMARY_FILE
     return not (path / _RECORD).exists() and summary.is_file() and b'"epicross_version"' in summary.read_bytes()
+
+
+def _is_headed_alike(file: Path, headings: Collection[str]) -> bool:
+    """Whether most of its headings are among these. Some depend on the scenario, and releases add others."""
+    if not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        found = set(stream.readline(_LONGEST_HEADER).decode(errors="replace").strip().split(","))
+    shared = len(found.intersection(headings))
+    return shared >= min(_FEWEST_SHARED_HEADINGS, len(headings)) and 2 * shared > len(found)
 
 
 def _is_file_within(file: Path, folder: Path) -> bool:

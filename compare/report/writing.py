@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from compare.report.folder import Folder
+from compare.report.folder import SUMMARY_FILE, Folder
 from compare.report.parts import Page
 from compare.report.rendering import whole_page
 from compare.stats.intervals import Interval
@@ -49,10 +49,10 @@ def write_numbers(
     folder: Folder, scenario: Scenario, summary: Mapping[str, object], tables: Mapping[str, pd.DataFrame]
 ) -> None:
     """summary.json, the scenario and the CSV files."""
-    write_text(folder.file("summary.json"), json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    write_text(folder.file(SUMMARY_FILE), json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
     write_scenario(folder.file(SCENARIO_FILE), scenario)
     for name, table in tables.items():
-        write_table(folder.table(name), table)
+        write_table(folder.table(name, table.columns), table)
 
 
 def write_scenario(path: Path, scenario: Scenario) -> None:

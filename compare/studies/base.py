@@ -86,7 +86,7 @@ class Study:
         ----------
         folder : str or path
             It is made if need be. Files of an earlier report in it are replaced or, if the same kind of study no longer
-            writes them, removed. A CSV file of your own is kept.
+            writes them, removed. Saving one study again removes nothing. A CSV file of your own is kept.
         figures : sequence of {"png", "pdf", "svg"}
             The formats of the figure files.
 

@@ -62,3 +62,35 @@ def test_the_users_table_is_not_replaced_by_the_reports(tmp_path):
             study.save(tmp_path)
     assert (tmp_path / name).read_text() == "mine"
     assert [file.name for file in tmp_path.glob("report-*")] == [f"report-{name}"]
+
+
+def test_saving_a_study_again_in_another_format_keeps_its_figures(tmp_path):
+    study = epicross.sensitivity(make(beta=0.5, gamma=0.25))
+    study.save(tmp_path, ["png"])
+    study.save(tmp_path, ["svg"])
+    assert {file.suffix for file in tmp_path.iterdir()} >= {".png", ".svg"}
+
+
+def test_beside_a_report_without_a_record_only_its_own_tables_are_replaced(tmp_path):
+    (tmp_path / "summary.json").write_text('{"epicross_version": "0.1.0"}')
+    (tmp_path / "runs.csv").write_text("engine,run,major,peak_time\n")
+    (tmp_path / "zones.csv").write_text("zone,population\n")
+    with report_folder(tmp_path, "compare") as folder:
+        assert folder.table("runs", ["engine", "run", "major", "deaths"]).name == "runs.csv"
+        with pytest.warns(epicross.Notice, match="zones.csv was kept"):
+            assert folder.table("zones", ["engine", "zone", "population", "error"]).name == "report-zones.csv"
+
+
+def test_a_new_file_is_not_removed_under_another_of_its_names(tmp_path):
+    write(tmp_path, "fit", "./a.csv")
+    write(tmp_path, "fit", "a.csv")
+    assert files_in(tmp_path) == ["a.csv"]
+
+
+@pytest.mark.parametrize("damaged", ['{"a.csv": ["fi', "[]", '{"a.csv": 1}'])
+def test_a_damaged_record_removes_nothing_and_is_named(tmp_path, damaged):
+    write(tmp_path, "fit", "a.csv")
+    (tmp_path / ".epicross-files.json").write_text(damaged)
+    with pytest.warns(epicross.Notice, match="is damaged"):
+        write(tmp_path, "fit", "b.csv")
+    assert files_in(tmp_path) == ["a.csv", "b.csv"]
