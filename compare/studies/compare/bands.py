@@ -37,9 +37,9 @@ class Curves:
 
 
 def _linear_noise(ensemble: Ensemble) -> Variances | None:
-    """It describes the runs about their own limit, so it is not drawn about another ODE. Nor where it fails."""
+    """It describes the runs about their own limit, so it is not drawn about another ODE. Nor where it may fail."""
     predicted = ensemble.reference.variances
-    if isinstance(predicted, str) or not ensemble.reference.is_limit or ensemble.refutes_linear_noise:
+    if isinstance(predicted, str) or not ensemble.reference.is_limit or not ensemble.bears_out_linear_noise:
         return None
     return predicted
 

@@ -116,6 +116,16 @@ class Ensemble:
         return variance_ratio(self.lasting(self.tally.curves)[:, :, TOTAL], predicted.prevalence, self.seed)
 
     @property
+    def bears_out_linear_noise(self) -> bool:
+        """Whether the runs' variance is near the predicted one. A few runs refute nothing, however wrong it is."""
+        predicted = self.reference.variances
+        if isinstance(predicted, str):
+            return False
+        if not predicted.prevalence.any():  # nobody is infected, so there is no wave to begin on a few cases
+            return True
+        return 1 / _FAR_FROM_PREDICTED <= self.variance_ratio.value <= _FAR_FROM_PREDICTED
+
+    @property
     def refutes_linear_noise(self) -> bool:
         """Whether the runs' variance is surely far from the predicted one."""
         ratio = self.variance_ratio

@@ -85,6 +85,11 @@ def _linear_noise_notes(ensemble: Ensemble, settings: CompareSettings) -> list[s
         if settings.agent is None:
             note += " It needs many cases wherever a wave begins: at the start, after a trough, and in each new zone."
         notes.append(note)
+    elif not ensemble.bears_out_linear_noise:
+        notes.append(
+            "The linear noise approximation is not drawn, as these runs neither bear it out nor refute it. Its figures "
+            "in variances.csv may be far off."
+        )
     if ensemble.endemic_theory and "endemic_covariance" in reference.analysis.reasons:
         reason = reference.analysis.reasons["endemic_covariance"]
         notes.append(f"The variance at the equilibrium is not predicted: {reason}.")

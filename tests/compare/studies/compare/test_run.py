@@ -165,10 +165,11 @@ def test_mosquitoes_are_not_counted_as_people():
     assert "for 1,000 people" in found.answer
 
 
-def test_linear_noise_is_not_drawn_where_the_runs_refute_it():
+@pytest.mark.parametrize(("runs", "said"), [(50, "does not describe these runs"), (3, "is not drawn, as these runs")])
+def test_linear_noise_is_not_drawn_where_it_fails(runs, said):
     """The ODE starts B's wave on a fraction of a case, so the predicted variance is beyond any count."""
     mobility = {"kind": "migration", "flows": [[0, 1e-4], [0, 0]]}
     scenario = make(people=[2000, 20_000], beta=1, gamma=0.3, mobility=mobility, initial={"I": {"A": 200}}, days=60)
-    found = epicross.cross_validate(scenario, engines=["gillespie"], runs=50, seed=1, workers=1)
-    assert any("linear noise approximation does not describe these runs" in note for note in found.notes)
+    found = epicross.cross_validate(scenario, engines=["gillespie"], runs=runs, seed=1, workers=1)
+    assert any(f"linear noise approximation {said}" in note for note in found.notes)
     assert bands.of_prevalence(found.main, None).variance is None
