@@ -47,7 +47,9 @@ def least_p_value(ours, theirs):
     varies = (ours.std(axis=0) > 0) | (theirs.std(axis=0) > 0)
     ours, theirs = ours[:, varies], theirs[:, varies]
     means = stats.ttest_ind(ours, theirs, equal_var=False).pvalue
-    spreads = stats.levene(ours, theirs, center="mean").pvalue
+    # About one centre for both. Levene's test takes each sample's own, and raises false alarms on skewed counts.
+    centre = np.vstack([ours, theirs]).mean(axis=0)
+    spreads = stats.ttest_ind(abs(ours - centre), abs(theirs - centre), equal_var=False).pvalue
     return min(means.min(), spreads.min()) * 2 * varies.sum()
 
 
