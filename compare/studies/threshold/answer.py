@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compare.stats.intervals import FEWEST_RUNS
 from compare.studies.threshold.findings import AtOneSize, Lack, ThresholdFindings
 from compare.studies.threshold.spread import BEGUN, Reach
 from compare.words import figure, people, share, with_interval
@@ -21,6 +22,8 @@ def answer(findings: ThresholdFindings) -> str:
     sentences: list[str | None]
     if found.stays_local:
         sentences = [_fails_to_spread(findings), _local_and_spread(findings), _where_spread_begins(findings)]
+    elif found.lack is Lack.DRIFT:
+        sentences = [_drifting(findings), _first_outbreaks(findings), _immunity(findings)]
     elif found.lack:
         sentences = [_no_threshold(findings), _immunity(findings), _at_larger_size(findings)]
     else:
@@ -76,6 +79,24 @@ def _no_threshold(findings: ThresholdFindings) -> str:
     }
     assert found.lack is not None
     return f"{_with_people(findings)}, the runs show no threshold: {reasons[found.lack]}."
+
+
+def _drifting(findings: ThresholdFindings) -> str:
+    drift = findings.drift
+    trend = "rises" if drift.change > 0 else "falls"
+    return (
+        "This scenario cannot test the ODE's threshold, as its population has not settled: even without infection, "
+        f"the reproduction number {trend} by {share(abs(drift.change))} in the first {figure(drift.days, 2)} days, "
+        "while chance still decides an outbreak near the threshold. To test it, start at the disease-free state."
+    )
+
+
+def _first_outbreaks(findings: ThresholdFindings) -> str:
+    reach = next(each for each in findings.leading.reaches if each.major >= FEWEST_RUNS)
+    return (
+        f"{_with_people(findings)}, the first point of the sweep with {FEWEST_RUNS} or more major outbreaks is "
+        f"{_number(findings)} = {figure(reach.r0)}, with {reach.major:,} in {reach.runs:,} runs."
+    )
 
 
 def _immunity(findings: ThresholdFindings) -> str | None:

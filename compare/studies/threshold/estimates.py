@@ -22,8 +22,12 @@ _CHANCES = np.linspace(0, 1, 2001)[1:-1]
 _NEVER = 1e-9  # a chance that is 0 but for rounding
 
 
-def estimate_at_one_size(judged: Sequence[Judged], curve_holds: bool = True) -> AtOneSize:
-    """`curve_holds` if the branching process has all the options of the runs."""
+def estimate_at_one_size(judged: Sequence[Judged], curve_holds: bool = True, drifts: bool = False) -> AtOneSize:
+    """`curve_holds` if the branching process has all the options of the runs.
+
+    If the reproduction number `drifts`, no threshold is fitted: the curve holds it still, and the fit would take the
+    drift for a fault of the ODE.
+    """
     judged = sorted(judged, key=lambda each: each.point.r0)
     sweep = pd.DataFrame([each.row for each in judged])
     reaches = [each.reach for each in judged]
@@ -39,6 +43,8 @@ def estimate_at_one_size(judged: Sequence[Judged], curve_holds: bool = True) -> 
         threshold = spread.beginning(reaches)
     else:
         lack = _lack_of_data(sweep, fitted)
+        if lack is None and drifts:
+            lack = Lack.DRIFT
         if lack is None:
             threshold = _fit_threshold(sweep, fitted, curve_holds)
     if lack is None and np.isnan(threshold.value):

@@ -11,7 +11,7 @@ import pandas as pd
 from compare.stats.intervals import Interval
 from compare.studies.threshold.settings import ThresholdSettings
 from compare.studies.threshold.spread import Reach
-from compare.studies.threshold.start import Start
+from compare.studies.threshold.start import Drift, Start
 from zonemodel.scenario import Scenario
 
 
@@ -26,6 +26,7 @@ class Lack(Enum):
     OVERLAP = auto()  # of minor and major outbreaks
     UNBOUNDED = auto()  # the interval of the fit
     NO_SPREAD = auto()
+    DRIFT = auto()  # of the reproduction number, while an outbreak gets going
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +85,8 @@ class ThresholdFindings:
     ----------
     swept
         What was multiplied.
+    drift
+        How far the reproduction number moves from its value at the `start`, even without infection.
     days
         The longest that a run lasts.
     own_r0
@@ -99,6 +102,7 @@ class ThresholdFindings:
     notes: Sequence[str]
     swept: str
     start: Start
+    drift: Drift
     days: float
     own_r0: float
     immune: float

@@ -16,13 +16,13 @@ from compare.outcomes.outbreaks import CRITICAL
 from compare.stats.equivalence import check_tolerance, round_figure
 from compare.studies.threshold import factors, sizes
 from compare.studies.threshold.estimates import estimate_at_one_size
-from compare.studies.threshold.findings import AtOneSize
+from compare.studies.threshold.findings import AtOneSize, Lack
 from compare.studies.threshold.odes import Solved, solve_all
 from compare.studies.threshold.outbreaks import Outbreaks, counter_for, joined
 from compare.studies.threshold.points import Judged, Point, judge
 from compare.studies.threshold.pruning import pruned
 from compare.studies.threshold.settings import ThresholdSettings
-from compare.studies.threshold.start import Start, start_for, susceptible_compartments
+from compare.studies.threshold.start import Drift, Start, drift_of, start_for, susceptible_compartments
 from compare.studies.threshold.study import Threshold
 from compare.words import figure, people, series
 from deterministic.analysis.analyze import Analysis
@@ -34,6 +34,7 @@ from zonemodel.scenario import Scenario, evolve
 
 _VAST = 10**8  # people, among whom one case changes nothing that theory computes
 _FEWEST_TAKING_OFF = 0.02  # the share of runs, for their cost. Near the threshold, minor outbreaks are long too
+_JUST_ABOVE = 1.1  # about the lowest R0 that bears on the fit
 
 
 @dataclass(frozen=True)
@@ -108,13 +109,16 @@ def run(scenario: Scenario, settings: ThresholdSettings, runner: Runner) -> Thre
     seed = runner.seed(settings.seed, scenario.seed)
     settings = replace(settings, sizes=effort.sizes, runs=effort.runs, seed=seed)
 
-    sweeper = _Sweeper(sweep, theory, settings, effort.runs, seed, runner)
+    just_above = min(sweep.factors, key=lambda factor: abs(theory.r0(factor) - _JUST_ABOVE))
+    drift = drift_of(sweep.start, theory.analysis(just_above))
+    sweeper = _Sweeper(sweep, theory, drift, settings, effort.runs, seed, runner)
     return Threshold(
         scenario=scenario,
         settings=settings,
         notes=notes + _notes(scenario, active, sweep, analysis) + analysis.notes,
         swept=sweep.name,
         start=sweep.start,
+        drift=drift,
         days=sweep.scenario.days,
         own_r0=sweep.start.reproduction_number(analysis) or 0.0,
         immune=_immune_share(sweep.start.applied_to(active, _VAST)),
@@ -165,6 +169,7 @@ class _Sweeper:
 
     sweep: _Sweep
     theory: _Theory
+    drift: Drift
     settings: ThresholdSettings
     runs: int
     seed: int
@@ -180,12 +185,13 @@ class _Sweeper:
     def _at_size(self, size: int, solved: Sequence[Solved]) -> AtOneSize:
         judged = self._judged(size, self.sweep.factors, solved, first=0)
         curve_holds = _branching_covers(self.sweep.scenario)
-        found = estimate_at_one_size(judged, curve_holds)
+        drifts = self.drift.blurs_the_threshold
+        found = estimate_at_one_size(judged, curve_holds, drifts)
         # Outbreaks that stay local or are cut short are cheap, so it costs little to see where that ends.
         further = self.sweep.further
-        if found.lack and (found.stays_local or found.cut_short_to) and further:
+        if found.lack not in (None, Lack.DRIFT) and (found.stays_local or found.cut_short_to) and further:
             judged += self._judged(size, further, self._solved([size], further)[size], first=len(judged))
-            found = estimate_at_one_size(judged, curve_holds)
+            found = estimate_at_one_size(judged, curve_holds, drifts)
         return found
 
     def _solved(self, sizes: Sequence[int], at_factors: Sequence[float]) -> dict[int, list[Solved]]:
@@ -255,7 +261,7 @@ def _notes(given: Scenario, active: Scenario, sweep: _Sweep, analysis: Analysis)
     start = sweep.start
     state = "at the disease-free state" if start.settled else "with the scenario's own population and immunity,"
     notes = [
-        f"Every run starts {state} with one first case in {start.place(given)}, and lasts up to "
+        f"Every run starts {state} with one first case{start.place(given)}, and lasts up to "
         f"{sweep.scenario.days:g} days. The ODE starts from the same counts.",
         "The peak and its time are not judged here, and can be off further from R0 = 1; `compare` judges them.",
     ]

@@ -12,15 +12,18 @@ from deterministic.analysis.analyze import Analysis
 from deterministic.analysis.equilibria import Equilibrium
 from deterministic.analysis.unsolvable import Unsolvable
 from deterministic.solving.ode import solve
-from zonemodel.errors import InputError
+from zonemodel.errors import InputError, quoted
 from zonemodel.model import NOBODY
 from zonemodel.rounding import largest_remainder
+from zonemodel.runs import Runs
 from zonemodel.scenario import Scenario, evolve
 
 _NEAR = 0.1  # the susceptible have settled once they are within this share of their number at equilibrium
 # Where the settled R0 is a smaller share of r_initial, hardly anyone is left to infect. Taking it to 1 would need
 # transmission ten times beyond what starts an outbreak in the scenario.
 _LEAST_LEFT = 0.1
+# A drift shifts the fitted threshold by up to its own size. This much is about a standard error at the usual runs.
+_MOST_DRIFT = 0.01
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,15 @@ class Start:
         return analysis.r0 if self.settled else analysis.r_initial
 
     def place(self, scenario: Scenario) -> str:
-        """Where the first case is, in words."""
-        zone = scenario.zones.label(self.zone)
-        if scenario.strata is None:
-            return zone
-        return f"stratum {scenario.strata.names[self.stratum]} of {zone}"
+        """Where the first case is, as in " in the zone 'A'". It is empty if there is only one place to be."""
+        places = []
+        if scenario.strata is not None:
+            places.append(f"the stratum {quoted(scenario.strata.names[self.stratum])}")
+        if len(scenario.zones) > 1:
+            places.append(f"the zone {quoted(scenario.zones.label(self.zone))}")
+        if not places:
+            return ""
+        return f" in {' of '.join(places)}"
 
     def growth_rate(self, analysis: Analysis) -> float:
         try:
@@ -71,6 +78,35 @@ class Start:
         return starting_from(resized, counts)
 
 
+@dataclass(frozen=True)
+class Drift:
+    """While nobody is infected, the reproduction number changes by the share `change` in the first `days`."""
+
+    change: float
+    days: float
+
+    @property
+    def blurs_the_threshold(self) -> bool:
+        return abs(self.change) > _MOST_DRIFT
+
+
+NO_DRIFT = Drift(change=0.0, days=0.0)
+
+
+def drift_of(start: Start, near_threshold: Analysis) -> Drift:
+    """Over the time in which an outbreak just above the threshold grows e-fold, which is when its fate is decided.
+
+    Births, waning, ageing, vaccination and migration all move a population that has not settled.
+    """
+    if start.settled or not near_threshold.r_initial:
+        return NO_DRIFT
+    scenario = near_threshold.scenario
+    days = 1 / max(start.growth_rate(near_threshold), 1 / scenario.days)
+    counts = _in_whole_people(_after(_left_alone(scenario, near_threshold, days)))
+    later = Analysis(starting_from(scenario, counts)).r_initial or 0.0
+    return Drift(later / near_threshold.r_initial - 1, days)
+
+
 def start_for(scenario: Scenario) -> Start:
     """Settled if the scenario settles within its run and can then still have an outbreak. Else as it starts."""
     analysis = Analysis(for_analysis(scenario))
@@ -78,8 +114,7 @@ def start_for(scenario: Scenario) -> Start:
         raise InputError(
             f"the sweep needs an R0 above 0 ({analysis.reasons.get('r0', 'it is 0')}). Check the model with `analyze`."
         )
-    without_cases = markovian(starting_from(scenario, _uninfected(analysis, settled=False)))
-    left_alone = solve(without_cases, times=np.array([0, scenario.days], dtype=float))
+    left_alone = _left_alone(scenario, analysis, scenario.days)
     if left_alone.incidence[..., list(scenario.model.infections)].any():
         raise InputError(
             "the sweep needs an R0, but people are infected even while nobody is infectious. Set the rate of imports "
@@ -88,9 +123,25 @@ def start_for(scenario: Scenario) -> Start:
     cases = scenario.initial[:, seeded_compartments(scenario)].sum(axis=1)
     zone = int(cases.argmax() if cases.any() else scenario.zones.population.argmax())
     infection = first_infection(scenario)
-    at_the_end = (left_alone.by_stratum or left_alone).people[ONLY_RUN, LAST_DAY]
-    settled = _has_settled(analysis, at_the_end.reshape(len(scenario.zones), -1, at_the_end.shape[-1]))
+    settled = _has_settled(analysis, _after(left_alone))
     return Start(zone, infection.source, infection.target, settled, _first_stratum(scenario, zone))
+
+
+def _left_alone(scenario: Scenario, analysis: Analysis, days: float) -> Runs:
+    """The ODE without the first cases."""
+    without_cases = markovian(starting_from(scenario, _uninfected(analysis, settled=False)))
+    return solve(without_cases, times=np.array([0, days], dtype=float))
+
+
+def _after(ode: Runs) -> np.ndarray:
+    """The last counts, by zone, stratum (if only one) and compartment."""
+    zones, compartments = ode.people.shape[-2:]
+    return (ode.by_stratum or ode).people[ONLY_RUN, LAST_DAY].reshape(zones, -1, compartments)
+
+
+def _in_whole_people(exact: np.ndarray) -> np.ndarray:
+    exact = np.maximum(exact, 0)  # a solver may overshoot an empty compartment
+    return largest_remainder(exact.ravel(), round(exact.sum())).reshape(exact.shape)
 
 
 def _first_stratum(scenario: Scenario, zone: int) -> int:
@@ -138,4 +189,4 @@ def _uninfected(analysis: Analysis, settled: bool) -> np.ndarray:
         exact = np.column_stack([people.get(name, nobody).ravel() for name in analysis.scenario.model.compartments])
     else:
         exact = analysis.mean.system.merge_stages(analysis.cycle.healthy_counts)
-    return largest_remainder(exact.ravel(), round(exact.sum())).reshape(len(analysis.zones), -1, exact.shape[1])
+    return _in_whole_people(exact).reshape(len(analysis.zones), -1, exact.shape[1])

@@ -6,7 +6,7 @@ import pytest
 
 import epicross
 from compare.studies.threshold.pruning import pruned
-from compare.studies.threshold.start import start_for
+from compare.studies.threshold.start import drift_of, start_for
 from tests.support import CASES, assert_share, custom, make
 from zonemodel.errors import InputError
 
@@ -57,6 +57,32 @@ def test_vaccination_at_birth_that_settles_within_the_run_is_swept_by_r0(waning)
     assert f"the {immune:.0%} who are immune" in found.answer
     clear = found.sweep[found.sweep.r0 > 1.6]
     assert_share(np.rint(clear.share * 100), 100, 1 - 1 / clear.r0)
+
+
+@pytest.mark.parametrize(("v", "blurs"), [(1e-4, False), (1e-3, True)])
+def test_the_drift_is_that_of_the_susceptible_while_an_outbreak_grows_e_fold(v, blurs):
+    scenario = campaign(v).with_values({"beta": 0.275}).resize(10**8)
+    drift = drift_of(start_for(scenario), epicross.analyze(scenario))
+    assert drift.days == pytest.approx(1 / (0.275 - 0.25), rel=1e-4)
+    assert drift.change == pytest.approx(np.expm1(-40 * v), rel=1e-3)
+    assert drift.blurs_the_threshold == blurs
+
+
+@pytest.mark.long
+def test_a_rise_of_the_susceptible_is_not_taken_for_a_fault_of_the_ode():
+    """Half are immune, and wane at 0.002 a day. In 40 days the susceptible rise by 1 - e^-0.08 = 7.7%."""
+    model = custom("SIR", "I", *SIR, "R -> S: 0.002 * R")
+    found = swept(make(model, people=10_000, beta=0.5, gamma=0.25, initial={"I": 1, "R": 5000}, days=100), runs=60)
+    assert found.threshold is None
+    assert "cannot test the ODE's threshold" in found.answer
+    assert "rises by 7.7% in the first 40 days" in found.answer
+
+
+def test_the_place_of_the_first_case_names_a_zone_only_among_several():
+    two_zones = make(people=[100, 100], beta=0.5, gamma=0.25, initial={"I": {"B": 1}})
+    assert start_for(two_zones).place(two_zones) == " in the zone 'B'"
+    by_age = epicross.load("measles-ages")
+    assert start_for(by_age).place(by_age) == " in the stratum '0-5'"
 
 
 def test_vaccination_that_takes_a_lifetime_does_not_govern_the_start():
