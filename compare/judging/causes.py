@@ -11,6 +11,7 @@ import numpy as np
 from compare.judging.fates import Fates
 from compare.judging.reference import Reference
 from compare.judging.tally import Tally
+from compare.judging.troughs import deepest_trough, trough_that_ends_runs
 from compare.judging.verdict import OutcomeVerdict
 from compare.outcomes.course import LAST_DAY, ONLY_RUN, TOTAL, ZONES
 from compare.outcomes.lasting import AT_RISK
@@ -55,9 +56,11 @@ def cause_of(failed: OutcomeVerdict, reference: Reference, tally: Tally, fates: 
     strain, name = _strain_of(outcome, shape)
     curve = shape.limit_totals[:, list(strain)].sum(axis=1)
     seeds = _seeds(curve, shape.transmission.imported(strain))
-    trough = _deepest_trough(curve, shape.times, outcome.day)
+    trough = deepest_trough(curve, shape.times, outcome.day)
     if trough is not None and curve[trough] < AT_RISK and (curve[trough] < seeds or fates.faded >= enough_to_matter):
-        return Cause(TROUGH, curve[trough], shape.times[trough], name)
+        trough = trough_that_ends_runs(curve, shape.times, trough, _ends(outcome, name, tally), enough_to_matter)
+        if trough is not None:
+            return Cause(TROUGH, curve[trough], shape.times[trough], name)
 
     few_seeds = Cause(FIRST_CASES, seeds, of=name)
     if outcome.of_stratum and _meets_the_population(shape):
@@ -116,14 +119,13 @@ def _seeds(curve: np.ndarray, imported: np.ndarray) -> float:
     return float(given[outgrown.argmax() if outgrown.any() else LAST_DAY])
 
 
-def _deepest_trough(curve: np.ndarray, times: np.ndarray, day: float) -> int | None:
-    """The lowest point up to `day` that is a quarter or less of what came before, and half or less of what follows."""
-    before = np.maximum.accumulate(curve)
-    after = np.maximum.accumulate(curve[::-1])[::-1]
-    troughs = np.flatnonzero((4 * curve < before) & (2 * curve < after) & (after >= 1) & (times <= day))
-    if not len(troughs):
-        return None
-    return int(troughs[curve[troughs].argmin()])
+def _ends(outcome: Outcome, strain: str, tally: Tally) -> np.ndarray:
+    """By run that took off: the day on which it lost the strain, or infinity if it did not before the outcome's day."""
+    ends = tally.extinction
+    for lineage, of_lineage in zip(tally.measure.lineages, tally.lineage_ends.T, strict=True):
+        if lineage.name == strain:
+            ends = of_lineage
+    return np.where(ends <= outcome.day, ends, np.inf)[tally.major]
 
 
 def _small_count(outcome: Outcome, shape: Shape) -> Cause | None:

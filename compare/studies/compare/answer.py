@@ -7,6 +7,7 @@ from compare.judging.causes import Cause
 from compare.judging.fates import typical_swing
 from compare.judging.verdict import OutcomeVerdict
 from compare.outcomes.departure import Departure
+from compare.outcomes.lasting import AT_RISK
 from compare.outcomes.outcome import RUNS
 from compare.stats.equivalence import AGREES, DIFFERS, UNDECIDED
 from compare.studies.compare import diagnosis, strata_words
@@ -194,9 +195,8 @@ def _narrow_place(cause: Cause) -> str:
             "the cause is weak links between zones: a zone must wait for a whole case, where the ODE sends a fraction"
         )
     if cause.kind == causes.TROUGH:
-        return (
-            f"the cause is a deep trough: on day {cause.day:g} the ODE is down to {figure(cause.count, 2)} infected{of}"
-        )
+        trough = "a deep trough" if cause.count < AT_RISK else "a trough in which runs die out"
+        return f"the cause is {trough}: on day {cause.day:g} the ODE is down to {figure(cause.count, 2)} infected{of}"
     if cause.kind == causes.FIRST_CASES:
         return f"the cause is chance among too few first cases{of} ({figure(round(cause.count, 1))})"
     text = "the cause is too few people"
