@@ -99,7 +99,11 @@ def followed_time(mean: MeanField, day: float) -> str | None:
 
 
 def disconnected_graph(cycle: Cycle) -> str | None:
-    """If some zone cannot be reached from another, along the edges that are open on the cycle's day."""
+    """If infection cannot get from some zone to another, along the edges that are open on the cycle's day.
+
+    Migrants, and visitors who travel only while infected, carry it along an edge alone. Under the other kinds,
+    travellers also catch it where they go and bring it home, so an edge carries it both ways.
+    """
     mean = cycle.mean
     mobility = mean.system.scenario.mobility
     is_open = mean.system.epochs[cycle.epoch].weight > 0
@@ -107,13 +111,17 @@ def disconnected_graph(cycle: Cycle) -> str | None:
     ends = (zone_of[mobility.origin[is_open]], zone_of[mobility.destination[is_open]])
     zones = len(mean.scenario.zones)
     graph = sparse.csr_array((np.ones(is_open.sum()), ends), shape=(zones, zones))
-    parts, _ = connected_components(graph, connection="strong")
+    is_one_way = mobility.travel.migrates or mobility.travel.only_infected_travel
+    parts, _ = connected_components(graph, connection="strong" if is_one_way else "weak")
     if parts <= 1 or not mean.model.infections:
         return None
-    return (
-        f"The zone graph is not strongly connected: it has {parts:,} parts. R0 is that of the part where it is "
-        "highest, which the first cases may never reach."
-    )
+    apart = f"The zone graph has {parts:,} parts with no travel between them."
+    if parts > connected_components(graph, connection="weak")[0]:
+        apart = (
+            f"Under {mobility.kind}, infection goes only in the direction of travel, and the zone graph is not "
+            f"strongly connected: it has {parts:,} parts."
+        )
+    return f"{apart} R0 is that of the part where it is highest, which the first cases may never reach."
 
 
 def unbalanced_flows(scenario: Scenario) -> str | None:

@@ -4,15 +4,24 @@ import pytest
 
 import epicross
 from tests.oracles import final_share
-from tests.support import custom, make
+from tests.support import custom, make, run
 
 
 def test_unconnected_zones_are_named_and_still_analysed():
     found = epicross.analyze(make(people=[10**6, 10**6, 0], beta=[0.5, 0.2, 9], gamma=0.25, initial={"I": {"A": 1}}))
-    assert any("not strongly connected" in note for note in found.notes)
+    assert any("3 parts with no travel between them" in note for note in found.notes)
     assert found.r0 == pytest.approx(2)
     assert found.outbreak_probability[:2] == pytest.approx([0.5, 0], abs=1e-7)
     assert found.final_size == pytest.approx([1e6 * final_share(2, 1e-6), 0, 0])
+
+
+@pytest.mark.parametrize("kind", ["commuting", "residence", "visits", "migration"])
+def test_a_one_way_flow_is_pointed_out_only_if_infection_cannot_go_against_it(kind):
+    mobility = {"kind": kind, "flows": [["A", "B", 10]]}
+    scenario = make(people=[1000, 1000], beta=0.5, gamma=0.25, initial={"I": {"B": 5}}, mobility=mobility)
+    reaches_a = run(scenario, "ode").people.sel(compartment="R", zone="A").max() > 1e-6
+    assert reaches_a == (kind in ("commuting", "residence"))
+    assert any("may never reach" in note for note in epicross.analyze(scenario).notes) != reaches_a
 
 
 def test_an_outbreak_before_vaccination_catches_up_is_pointed_out():
