@@ -60,5 +60,8 @@ class Distances:
         square = products.sum() / pairs.sum()
         leaving_one_out = (products.sum() - 2 * products.sum(axis=0)) / (pairs.sum() - 2 * pairs.sum(axis=0))
         half_width = stats.t.isf((1 - LEVEL) / 2, batches - 1) * np.sqrt((batches - 1) * leaving_one_out.var())
-        value, low, high = np.sqrt(np.maximum([square, square - half_width, square + half_width], 0)).tolist()
+        # By chance the estimate can be negative, which no square is. An upper end counted from there could be 0,
+        # and so claim that noisy runs have shown there to be no bias at all.
+        square = max(square, 0)
+        value, low, high = np.sqrt([square, max(square - half_width, 0), square + half_width]).tolist()
         return Interval(value, low, high)

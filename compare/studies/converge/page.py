@@ -1,5 +1,6 @@
 """The report of `converge`."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,8 @@ from compare.stats.intervals import Interval
 from compare.studies.converge import figures
 from compare.studies.converge.findings import ConvergeFindings
 from compare.words import estimate, figure, share, with_interval
+
+_LEAST_SHARE = 1e-4  # a smaller one would be written as 0
 
 
 def digest(findings: ConvergeFindings) -> Table:
@@ -48,7 +51,7 @@ def _by_size(findings: ConvergeFindings) -> Table:
             *_measured(row),
             share(row.predicted),
             figure(row.variance_ratio),
-            share(row.bias) if row.bias_low > 0 else f"below {share(row.bias_high)}",
+            _bias(Interval(row.bias, row.bias_low, row.bias_high)),
         ]
         for row in findings.ladder.itertuples()
     ]
@@ -66,6 +69,13 @@ def _by_size(findings: ConvergeFindings) -> Table:
     if len(findings.own_start):
         caption = "The rows with empty columns keep the scenario's own number of first cases."
     return Table(header, rows, caption)
+
+
+def _bias(bias: Interval[float]) -> str:
+    """Its value or, if the runs cannot tell it from 0, its upper end."""
+    if bias.low > 0 or math.isnan(bias.high):
+        return share(bias.value)
+    return f"below {share(max(bias.high, _LEAST_SHARE))}"
 
 
 def _measured(row: Any) -> list[str]:
