@@ -159,5 +159,6 @@ def wait_until_served(port, server):
 
 
 def text_of(report):
-    """A report's page as a reader sees its characters."""
-    return html.unescape(report.read_text(encoding="utf-8"))
+    """A report's page as a reader sees its characters, with code between backticks as in an answer."""
+    page = report.read_text(encoding="utf-8")
+    return html.unescape(page.replace("<code>", "`").replace("</code>", "`"))

@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 import jinja2
 import matplotlib
 import numpy as np
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from compare.report.parts import Page, Picture
@@ -25,6 +27,14 @@ _NO_FONT = (
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("compare.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
 )
+
+
+def _prose(text: str) -> Markup:
+    """The text as HTML, with what stands between backticks set as code. It may hold users' names, so it is escaped."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+_TEMPLATES.filters["prose"] = _prose
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def test_the_report_opens_with_its_answer_and_stays_readable(page, tmp_path, zon
 
     assert page.title() == title
     assert page.inner_text("h1") == title
-    assert page.inner_text(".answer") == found.answer
+    assert page.inner_text(".answer") == found.answer.replace("`", "")
     assert page.locator(".answer").bounding_box()["y"] < 300
     assert page.evaluate("document.images.length") >= 5
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
