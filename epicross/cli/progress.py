@@ -12,6 +12,7 @@ from abm.running.ensemble import Progress
 from epicross.cli.terminal import plain_console
 
 _SECONDS_BETWEEN_LINES = 10  # a rule of thumb: a log shows life, and stays short
+_SECONDS_TO_RESUME = 1  # work that is done sooner may only have been read back from an earlier attempt
 
 
 @contextmanager
@@ -52,7 +53,10 @@ class _Bar:
 
 
 class _Log:
-    """A line when a stage begins, and then one with the time left at intervals."""
+    """A line when a stage begins, and then one with the time left at intervals.
+
+    The pace is measured from the first work that comes in, since the wait for that includes compiling and setting up.
+    """
 
     def __init__(self, console: Console) -> None:
         self.console = console
@@ -60,23 +64,36 @@ class _Log:
         self.began_at = 0.0
         self.shown_at = 0.0
         self.done_at_start = 0
+        self.timed_from: float | None = None
 
     def __call__(self, label: str, done: int, total: int) -> None:
         now = time.monotonic()
         if label != self.label:
             self._begin_stage(label, done, total, now)
             return
-        is_due = now - self.shown_at > _SECONDS_BETWEEN_LINES
-        if is_due and self.done_at_start < done < total:
+        if not self.done_at_start < done < total:
+            return
+        if self.timed_from is None:
+            self.done_at_start = done
+            if now - self.began_at > _SECONDS_TO_RESUME:
+                self.timed_from = now
+        if now - self.shown_at > _SECONDS_BETWEEN_LINES:
             self.shown_at = now
-            seconds_left = (now - self.began_at) * (total - done) / (done - self.done_at_start)
-            self.console.print(f"{label}: {done:,} of {total:,}, {math.ceil(seconds_left):,} s left")
+            self.console.print(f"{label}: {done:,} of {total:,}{self._time_left(done, total, now)}")
+
+    def _time_left(self, done: int, total: int, now: float) -> str:
+        """Empty until the pace has been watched for long enough."""
+        if self.timed_from is None or now - self.timed_from < _SECONDS_BETWEEN_LINES / 2:
+            return ""
+        seconds = (now - self.timed_from) * (total - done) / (done - self.done_at_start)
+        return f", {math.ceil(seconds):,} s left"
 
     def _begin_stage(self, label: str, done: int, total: int, now: float) -> None:
         self.label = label
         self.began_at = now
         self.shown_at = now
         self.done_at_start = done
+        self.timed_from = None
         if total:
             self.console.print(f"{label}: {total:,} in all")
         else:
