@@ -87,7 +87,8 @@ def _drifting(findings: ThresholdFindings) -> str:
     return (
         "This scenario cannot test the ODE's threshold, as its population has not settled: even without infection, "
         f"the reproduction number {trend} by {share(abs(drift.change))} in the first {figure(drift.days, 2)} days, "
-        "while chance still decides an outbreak near the threshold. To test it, start at the disease-free state."
+        "while chance still decides an outbreak near the threshold. To test it, start at the disease-free state, or "
+        "set the rates that move the uninfected to 0."
     )
 
 
