@@ -9,13 +9,22 @@ from compare.studies.sensitivity.answer import describe
 from compare.studies.sensitivity.findings import TRAVEL, SensitivityFindings
 from compare.words import figure, share
 
+_ROUNDING = 1e-13
+
 
 def digest(findings: SensitivityFindings) -> Table:
-    rows = [
-        [describe(findings, row), figure(row.value), figure(row.r0_elasticity), figure(row.r0), figure(row.growth_rate)]
-        for _, row in findings.slopes.head(12).iterrows()
-    ]
+    rows = []
+    for _, row in findings.slopes.head(12).iterrows():
+        slopes = [_slope(row.r0_elasticity, 1), _slope(row.r0, row.value), _slope(row.growth_rate, row.value)]
+        rows.append([describe(findings, row), figure(row.value), *slopes])
     return Table(["quantity", "value", "elasticity of R0", "derivative of R0", "of the growth rate"], rows)
+
+
+def _slope(slope: float, value: float) -> str:
+    """It is 0 if doubling the quantity from its `value` would make a change no larger than rounding does."""
+    if 0 < abs(slope * value) < _ROUNDING:
+        return "0"
+    return figure(slope)
 
 
 def sections(findings: SensitivityFindings) -> list[Section]:
