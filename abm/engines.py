@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from abm.collector import collector_paused
 from abm.reporters import Reporters
 from zonemodel.errors import choice
 from zonemodel.runs import Runs
@@ -111,18 +112,21 @@ class Engine:
 # Each engine is imported when it starts, as Numba and Mesa take a second or more to load.
 
 
+@collector_paused()
 def _start_gillespie(scenario: Scenario, options: RunOptions) -> Simulator:
     from abm.gillespie.simulator import GillespieSimulator
 
     return GillespieSimulator(scenario, options.until_extinct)
 
 
+@collector_paused()
 def _start_tau(scenario: Scenario, options: RunOptions) -> Simulator:
     from abm.tau.simulator import TauSimulator
 
     return TauSimulator(scenario, options.tau_error or TAU_ERROR, options.until_extinct)
 
 
+@collector_paused()
 def _start_individual(scenario: Scenario, options: RunOptions) -> Simulator:
     from abm.individual.simulator import IndividualSimulator
 

@@ -26,6 +26,8 @@ from zonemodel.language.bounds import *
 
 '''
 
+_RATES = "rates(x, own, p, t)"
+
 
 def structure_source(system: System) -> str:
     """Constants and rate functions. Parameters and zones are not in it, so one kernel serves for all their values."""
@@ -35,7 +37,7 @@ def structure_source(system: System) -> str:
         varying += ("own",)
     steps = [replace(step, rate=rate) for step, rate in zip(model.transitions, system.pooling.rates, strict=True)]
     functions = {
-        "rates(x, own, p, t)": [_guarded(step, codegen.source(step.rate, kernel=True)) for step in steps],
+        _RATES: [_guarded(step, codegen.source(step.rate, kernel=True)) for step in steps],
         "ceilings(x, own, p, t, until)": [
             _guarded(step, codegen.ceiling_source(step.rate, kernel=True)) for step in steps
         ],
@@ -50,11 +52,17 @@ def structure_source(system: System) -> str:
         functions = {signature: [] for signature in functions}
     functions |= box_functions(system, constant_in_cell)
 
+    bodies = {signature: _tuple_of(values) for signature, values in functions.items()}
+    if not system.has_strata:  # what is the same is compiled once
+        bodies["cell_rates(x, own, p, t, m)"] = _RATES
+        if not model.timed:
+            bodies["ceilings(x, own, p, t, until)"] = _RATES
+
     parts = [_HEADER]
     for name, value in (_constants(system) | box_constants(system, constant_in_cell)).items():
         parts.append(f"{name} = {value}\n")
-    for signature, values in functions.items():
-        parts.append(_function(signature, values))
+    for signature, body in bodies.items():
+        parts.append(f"\n\n@inlined\ndef {signature}:\n    return {body}\n")
     return "".join(parts)
 
 
@@ -87,10 +95,9 @@ def _constants(system: System) -> dict[str, object]:
     }
 
 
-def _function(signature: str, values: list[str]) -> str:
-    """A function that returns these expressions as a tuple."""
+def _tuple_of(values: list[str]) -> str:
     lines = "".join(f"        {value},\n" for value in values)
-    return f"\n\n@inlined\ndef {signature}:\n    return (\n{lines}    )\n"
+    return f"(\n{lines}    )"
 
 
 def _guarded(step: Transition, value: str) -> str:

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
-from abm.kernels.lean.pipeline import Part, PartDispatcher, Whole
+from abm.kernels.lean.pipeline import Part, PartDispatcher, Whole, WholeDispatcher
 from abm.kernels.lean.views import WORD, address_of, lengths_of
 from zonemodel.language.bounds import OPERATIONS
 
 OPTIONS = {
+    "nopython": True,
     "nogil": True,  # so that threads run side by side
     "error_model": "numpy",  # a division by 0 gives an infinity, with no check before it
     "_nrt": False,  # kernels allocate nothing, and without reference counts a row of an array costs nothing to take
@@ -24,12 +25,17 @@ _PART_OPTIONS = OPTIONS | {"no_cpython_wrapper": True}
 
 def _part(**options: object) -> Callable[[Callable[..., Any]], Any]:
     """A decorator like `njit`, for a function that only compiled functions call."""
-    chosen = _PART_OPTIONS | options | {"nopython": True}
+    chosen = _PART_OPTIONS | options
     return lambda function: PartDispatcher(function, locals={}, targetoptions=chosen, pipeline_class=Part)
 
 
-# The one function that Python calls. It is cached on disk, with all that it calls.
-entry = njit(cache=True, pipeline_class=Whole, **OPTIONS)
+def entry(function: Callable[..., Any]) -> Any:
+    """Marks the one function that Python calls. It is cached on disk, with all that it calls."""
+    dispatcher = WholeDispatcher(function, locals={}, targetoptions=dict(OPTIONS), pipeline_class=Whole)
+    dispatcher.enable_caching()
+    return dispatcher
+
+
 # A function that is long, or seldom called.
 routine = _part()
 # A short function in the loop over events. LLVM puts it in place of each call.

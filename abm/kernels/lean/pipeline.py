@@ -5,16 +5,18 @@ calls. Here a **part** is only translated, and LLVM begins when the **whole**, w
 """
 
 import builtins
-import gc
 from typing import Any
 
 import numpy as np
+from llvmlite.binding import Linkage
 from numba import types
 from numba.core import compiler, ir, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.registry import CPUDispatcher
 
+from abm.collector import collector_paused
+from abm.kernels.lean.remembering import operators_remembered
 from abm.kernels.lean.scalars import IN_PLACE_OF
 from abm.kernels.lean.views import ConstantView
 
@@ -95,13 +97,34 @@ class _WholeLibrary(JITCodeLibrary):
 
 
 class _PartLibrary(_WholeLibrary):
-    """Holds a function and those that it calls, as they were translated."""
+    """Holds a function as it was translated. It is joined to those that it calls only when a whole asks for it."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        if self._shared_module is None:
+            module = self._final_module.clone()
+            called = _all_called(self, {})
+            # Parts come first: of any other library, LLVM takes only the functions that are called so far.
+            for library in sorted(called, key=lambda each: not isinstance(each, _PartLibrary)):
+                is_part = isinstance(library, _PartLibrary)
+                module.link_in(library._final_module if is_part else library._get_module_for_linking(), preserve=True)
+            for function in module.functions:
+                if not function.is_declaration and function.linkage == Linkage.external:
+                    function.linkage = Linkage.linkonce_odr  # so that a copy may be merged, and an unused one dropped
+            self._shared_module = module
+        return self._shared_module
+
+
+def _all_called(part: _PartLibrary, found: dict[JITCodeLibrary, None]) -> dict[JITCodeLibrary, None]:
+    """Add the libraries that a part calls, itself or through other parts, to the keys of `found`."""
+    for library in part._linking_libraries:
+        if library not in found:
+            found[library] = None
+            if isinstance(library, _PartLibrary):
+                _all_called(library, found)
+    return found
 
 
 class Part(_LeanCompiler):
@@ -125,13 +148,16 @@ class Whole(_LeanCompiler):
         state = self.state
         state.library = _WholeLibrary(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
-        was_collecting = gc.isenabled()
-        gc.disable()  # compiling makes millions of objects, and looking through them all takes a seventh of its time
-        try:
+        with operators_remembered(state.typingctx):
             return super().compile_extra(function)
-        finally:
-            if was_collecting:
-                gc.enable()
+
+
+class WholeDispatcher(CPUDispatcher):
+    """Its first call also loads most of Numba, whether or not the disk has the kernel."""
+
+    def compile(self, signature: Any) -> Any:
+        with collector_paused():
+            return super().compile(signature)
 
 
 class PartDispatcher(CPUDispatcher):

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from numba import njit
 
 from abm.kernels.jit import OPTIONS, inlined
 from abm.kernels.lean.bundles import lend
-from abm.kernels.lean.pipeline import Whole
+from abm.kernels.lean.pipeline import Whole, WholeDispatcher
 
 TABLE = np.array([[1.5, -2.0], [0.25, 8.0]])
 RECORD = np.dtype([("day", np.float64), ("person", np.uint32)], align=True)
@@ -30,7 +29,7 @@ class Outer(NamedTuple):
 
 
 def compiled(function):
-    kernel = njit(pipeline_class=Whole, **OPTIONS)(function)
+    kernel = WholeDispatcher(function, locals={}, targetoptions=dict(OPTIONS), pipeline_class=Whole)
     return lambda *arguments: kernel(*map(lend, arguments))
 
 
