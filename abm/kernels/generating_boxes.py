@@ -21,7 +21,11 @@ def box_constants(system: System, constant_n: bool) -> dict[str, object]:
         read_alone |= set(model.travellers)
     read_in_n = {leaf.value for leaf in leaves if leaf.op == "own" and not constant_n}
     columns = range(column_count(model))
+    # Bounds pass over the part of a box in which these have no value.
+    may_be_undefined = [step.rate.uses("sqrt", "log", "pow") for step in model.transitions]
     return {
+        "MAY_BE_UNDEFINED": f"np.array({may_be_undefined})",
+        "ANY_MAY_BE_UNDEFINED": any(may_be_undefined),
         "BOXED": is_boxed(system),
         "STRATA": system.has_strata,
         "AGEING": bool(system.ages.any()),

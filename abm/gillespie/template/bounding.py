@@ -26,9 +26,11 @@ from zonemodel.language.bounds import HUGE
 from ...kernels.template.structure import (
     AGEING,
     AGES,
+    ANY_MAY_BE_UNDEFINED,
     CHANNELS,
     COLUMNS,
     COMPARTMENTS,
+    MAY_BE_UNDEFINED,
     MIGRATION,
     POOL_MATRIX,
     POOL_QUANTITY,
@@ -62,7 +64,11 @@ _ROOTS = 0.5
 _SHARE = 0.01 if SHARING and STRATA else 0.02  # a doubt is dearer where it needs all visitors counted
 _SHARE_OF_CELL = 0.01  # for a count that is read only as a part of N
 _LEAST_SURE = 0.02  # a rate near a pole can have a ceiling so high that no candidate would ever be accepted
-_HOPELESS = 1e-3  # likewise, where the slack keeps the bounds from closing
+# The slack is given up where less than this share of the candidates is sure, and more than so many are to come.
+_HOPELESS_SHARE = 1e-3
+_MANY_CANDIDATES = 1000.0
+
+_NEGLIGIBLE = 1e-300  # a total rate whose reciprocal is near overflow, and at which no event will ever come
 
 ROOM_FOR_POOLS = max(POOLS, 1)
 
@@ -136,17 +142,21 @@ def bound_place(
             break
         width = 0.0  # if the boxes give no useful bounds, the counts themselves do
 
-    is_near_pole = floors < _HOPELESS * total and total * (end - t) > 1.0 / _HOPELESS
+    is_near_pole = floors < _HOPELESS_SHARE * total and total * (end - t) > _MANY_CANDIDATES
     if slack > 0.0 and (bad_channel != NO_EVENT or is_near_pole):
         boxes.needs_no_slack[0] = True
         total = 0.0
     elif bad_channel != NO_EVENT:
         report(work, first + bad_channel // CHANNELS, bad_channel % CHANNELS, t, bad_rate)
         total = 0.0
-    elif lowest < 0.0:  # few candidates would come to a rate that is just below 0, so it is looked for now
+    elif lowest < 0.0 or ANY_MAY_BE_UNDEFINED:  # few candidates would come to such a rate, so it is looked for now
         for channel in range(len(cumulative)):
-            if boxes.sure[row, channel] == _start_of(cumulative, channel):
+            _, index = split(channel)
+            may_be_negative = lowest < 0.0 and boxes.sure[row, channel] == _start_of(cumulative, channel)
+            if may_be_negative or (index < TRANSITIONS and MAY_BE_UNDEFINED[index]):
                 _true_rate(places, work, boxes, parameters, epoch, phase, first, t, channel)
+    if total < _NEGLIGIBLE:
+        total = 0.0
     cumulative[len(cumulative) - 1] = total
     if total > 0.0:
         _fill_guide(boxes.guide[row], cumulative)
@@ -225,8 +235,11 @@ def _lay_out(
                 floor, ceiling = _guarded(bounds[index], box[PRESENT], SOURCE[index])
             else:
                 hazard, compartment = _linear_channel(places, boxes, epoch, cell, stratum, index)
-                floor = hazard * box[OWN, LOW, compartment]
-                ceiling = hazard * box[OWN, HIGH, compartment]
+                floor = 0.0
+                ceiling = 0.0
+                if READ_ALONE[compartment]:  # nobody ages or migrates from any other, and its box may have no ends
+                    floor = hazard * box[OWN, LOW, compartment]
+                    ceiling = hazard * box[OWN, HIGH, compartment]
             channel = stratum * CHANNELS + index
             if not 0.0 <= ceiling < HUGE:
                 bad_channel = channel
@@ -319,7 +332,7 @@ def candidate(work: Work, boxes: Boxes, row: int, mark: float, parts_per_rate: f
     guide = boxes.guide[row]
     part = min(int(mark * parts_per_rate), len(guide) - 1)
     channel = int(guide[part])
-    channel += mark >= work.cumulative[row, channel]  # this step is too often taken to be left to a branch
+    channel += mark >= work.cumulative[row, channel]  # the first step has no branch, which would be mispredicted
     while mark >= work.cumulative[row, channel]:
         channel += 1
     return channel

@@ -30,7 +30,7 @@ _ALL_IN_DOUBT = 1.0
 # Where nothing but an event changes the rates, a wait that passes the end of a segment still holds in the next. It is
 # kept in `Work.next_event`, so that a day without events costs next to nothing.
 _KEEPS_WAIT = not COMMUTING and not TIMED
-NOT_DRAWN = -1.0
+NOT_DRAWN = -1.0  # before the end of every segment, so that the zone is run
 
 
 @routine

@@ -13,7 +13,7 @@ from numba import typeof, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
 
-from abm.kernels.lean.views import WORD, View, make_view
+from abm.kernels.lean.views import WORD, View, checksum_of, make_view
 
 
 class Bundle(types.Type):
@@ -25,9 +25,9 @@ class Bundle(types.Type):
         super().__init__(f"{title}({', '.join(f'{name}: {kind}' for name, kind in fields.items())})")
 
     @property
-    def mangling_args(self) -> tuple[str, tuple[()]]:
-        """As that of a view."""
-        return self.title, ()
+    def mangling_args(self) -> tuple[str, tuple[int]]:
+        """Its part in the name of a compiled function."""
+        return self.title, (checksum_of(self),)
 
     def first_word(self, field: str) -> int:
         """Where a field begins."""

@@ -5,6 +5,7 @@ A view can be indexed by whole numbers, cut on its first axis with `[start:]` or
 """
 
 import operator
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,8 +36,13 @@ class View(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[int]]:
-        """For the names of compiled functions. Numba numbers those anyway, so this is short and need not be unique."""
-        return "view", (self.ndim,)
+        """Its part in the name of a compiled function."""
+        return "view", (checksum_of(self),)
+
+
+def checksum_of(kind: types.Type) -> int:
+    """Tells types apart in the names of compiled functions, which their own names would make very long."""
+    return zlib.crc32(kind.name.encode())
 
 
 @register_model(View)

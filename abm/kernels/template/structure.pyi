@@ -46,6 +46,8 @@ POOLS: int
 POOL_QUANTITY: np.ndarray  # by pool
 POOL_MATRIX: np.ndarray  # by pool
 READS_POOLS: np.ndarray  # by transition
+MAY_BE_UNDEFINED: np.ndarray  # by transition: whether its rate has a root, a logarithm or a power
+ANY_MAY_BE_UNDEFINED: bool
 READ_ALONE: np.ndarray  # by column: whether a channel takes from it, or reads it other than through N
 READ_IN_N: np.ndarray  # by column: whether it is read as a part of an N that can change
 

@@ -16,7 +16,7 @@ import epicross
 from abm.gillespie import boxes
 from abm.kernels.layout import places
 from tests.oracles import FourPeople
-from tests.support import ALPHA, custom, fit_p_value, make, run, total
+from tests.support import ALPHA, assert_mean, custom, fit_p_value, make, run, total
 from zonemodel.compiling.system import build_system
 
 WIDE_SLACK = 0.45
@@ -108,6 +108,31 @@ def test_a_rate_just_below_zero_is_an_error():
     model = custom("SIR", "I", "S -> I: 1e-15 * S * (I - 4999.5)", "I -> R: 50 * max(I - 4999, 0)")
     with method(boxed=True), pytest.raises(epicross.InputError, match="negative"):
         run(make(model, 10_000, initial={"I": 5000}))
+
+
+@pytest.mark.long
+def test_an_undefined_rate_is_an_error_although_its_bounds_are_zero():
+    model = custom("SIR", "I", "S -> I: 1e-6 * S * sqrt(I - 10)", "I -> R: I")
+    with method(boxed=True), pytest.raises(epicross.InputError, match="undefined"):
+        run(make(model, 5000, 20, initial={"I": 50}))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"people": [4000, 4000], "mobility": {"kind": "migration", "matrix": [[0, 0.1], [0.1, 0]]}},
+        {"people": 8000, "strata": {"names": ["young", "old"], "population": [4000, 4000], "ageing": [10]}},
+    ],
+    ids=["migration", "ageing"],
+)
+def test_the_dead_are_counted_where_the_living_move(tables):
+    """No rate reads them, so their box has no ends. Each case dies with the chance 1/4, whatever else happens."""
+    model = custom("SIRD", "I", "S -> I: 0 * S * I", "I -> R: 3 * I", "I -> D: I") | {"counters": ["D"]}
+    with method(boxed=True):
+        result = run(make(model, days=10, initial={"I": "25%"}, **tables), runs=200)
+    dead = result.people.sel(compartment="D").isel(time=-1).to_numpy().reshape(200, -1).sum(axis=1)
+    assert_mean(dead, 2000 / 4, 2000 * 3 / 16)
 
 
 def test_a_gamma_stay_has_its_survival():
