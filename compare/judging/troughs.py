@@ -23,15 +23,15 @@ def trough_that_ends_runs(
 ) -> int | None:
     """The trough in which most runs end, if their share is `enough`. `ends` has a day for each run, or infinity.
 
-    Otherwise it is the `deepest`, or None if most runs end before they come to that.
+    Otherwise it is the `deepest`. It is None if most runs end before they come to any trough.
     """
     spans = _spans(curve)
+    begins = min((first for first, _ in spans.values()), default=deepest)
+    if np.sum(ends <= times[begins]) > len(ends) / 2:
+        return None
     ended = {bottom: np.sum((times[first] < ends) & (ends <= times[last])) for bottom, (first, last) in spans.items()}
     if ended and max(ended.values()) >= enough * max(len(ends), 1):
         return max(ended, key=ended.__getitem__)
-    begins = next((first for first, last in spans.values() if first <= deepest <= last), deepest)
-    if np.sum(ends <= times[begins]) > len(ends) / 2:
-        return None
     return deepest
 
 

@@ -18,7 +18,7 @@ CURVE *= 1 + 0.05 * np.sin(2 * np.pi * TIMES / 7)
         ([190, 380, 390, np.inf], 400),
         ([np.inf] * 4, 400),
         ([], 400),
-        ([20, 50, 90, np.inf], None),
+        ([20, 50, 90, 390], None),
     ],
     ids=["most end in the shallow one", "most in the deep one", "none ends", "none took off", "most end on the level"],
 )
