@@ -4,7 +4,7 @@ import pytest
 
 import epicross
 from tests.compare.studies.contrast.towns import FAST, effect, scaled, town
-from tests.support import case, long_case
+from tests.support import case, long_case, run, total
 
 
 @pytest.mark.parametrize("engine", ["gillespie", long_case("tau"), "individual", "mesa"])
@@ -24,10 +24,16 @@ def test_pairing_beside_a_ban_leaves_the_baseline_as_it_is():
     assert study.scenario.changes == ()
 
 
-def test_a_late_change_saves_runs_and_runs_that_part_at_once_save_none():
-    """With 400 runs, the factor of saving has a standard error of about 5%."""
+def test_a_late_change_saves_many_runs_and_an_early_one_as_many_as_its_pairs_are_alike():
+    """Runs needed are in proportion to the variance of a difference, here taken from pairs of another seed.
+
+    With 400 runs the factor of saving has a standard error of about 6%, and a quarter is four of those.
+    """
     baseline = town(first_cases=100, days=100)
-    variants = {"late": scaled(baseline, 0.8, day=30), "other": baseline.with_values({"initial.I": 400, "gamma": 0.4})}
-    study = epicross.contrast(baseline, variants, runs=400, **FAST)
+    other = baseline.with_values({"initial.I": 400, "gamma": 0.4})
+    study = epicross.contrast(baseline, {"late": scaled(baseline, 0.8, day=30), "other": other}, runs=400, **FAST)
     assert effect(study, "late")["runs_saved"] > 400
-    assert abs(effect(study, "other")["runs_saved"]) < 100
+
+    before, after = (total(run(each, runs=4000, seed=99), "S")[:, -1] for each in (baseline, other))
+    factor = (before.var() + after.var()) / (after - before).var()
+    assert 1 + effect(study, "other")["runs_saved"] / 400 == pytest.approx(factor, rel=0.25)
