@@ -45,6 +45,7 @@ def test_a_household_that_travels_follows_the_master_equation(kind):
     assert p_value(result, FourPeople(kind).distribution()) < ALPHA
 
 
+@pytest.mark.long
 def test_deaths_a_season_and_a_change_at_home_follow_the_master_equation():
     exact = FiveMortals()
     first, second = exact.beta_by_day
@@ -60,12 +61,14 @@ def major_outbreaks(runs, **options):
     return (total(run(scenario, "individual", runs), "R")[:, -1] > 250).sum()
 
 
+@pytest.mark.long
 def test_fixed_stays_take_off_as_poisson_offspring_do():
     """0.94, against 0.67 with exponential stays."""
     chance = optimize.brentq(lambda u: 1 - np.exp(-3 * u) - u, 0.01, 1)
     assert_share(major_outbreaks(1000, durations={"I": {"distribution": "fixed"}}), 1000, chance)
 
 
+@pytest.mark.long
 def test_gamma_infectiousness_takes_off_as_its_generating_function_says():
     """0.38, against 0.49 at twice the dispersion."""
     assert_share(major_outbreaks(2000, infectiousness={"dispersion": 0.5}), 2000, chance_with_dispersion(3, 0.5))

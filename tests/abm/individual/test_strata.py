@@ -15,6 +15,7 @@ def test_final_sizes_have_the_exact_law():
 
 
 @pytest.mark.parametrize("kind", [None, "commuting", *map(long_case, KINDS[1:])])
+@pytest.mark.long
 def test_large_counts_follow_the_ode_with_births_travel_and_ageing(kind):
     scenario = with_strata(kind, vital=True, scale=100)
     assert_mean(flat(run(scenario, "individual", 40)), flat(run(scenario, "ode"))[0])

@@ -32,6 +32,7 @@ def live_models():
     return sum(issubclass(type(each), EpidemicModel) for each in gc.get_objects())
 
 
+@pytest.mark.long
 def test_finished_models_are_freed():
     gc.collect()
     before = live_models()

@@ -90,6 +90,7 @@ def test_an_agent_class_is_refused_where_it_would_do_nothing():
         run(scenario, "mesa", agent=Homebody)
 
 
+@pytest.mark.long
 def test_a_behaviour_that_stops_every_outbreak_differs():
     class Vaccinated(epicross.Person):
         def step(self):

@@ -66,6 +66,7 @@ def test_waves_that_the_runs_have_and_a_flat_ode_lacks():
     assert "swings between" in study.answer
 
 
+@pytest.mark.long
 def test_outbreaks_that_stay_in_a_village_have_not_died_early():
     study = compared("verdicts/village", 400)
     assert_share(round(400 * fates(study)["stayed_local"]), 400, 0.74)
@@ -74,6 +75,7 @@ def test_outbreaks_that_stay_in_a_village_have_not_died_early():
     assert "die out early" not in study.answer
 
 
+@pytest.mark.long
 def test_a_lockdown_that_ends_an_outbreak_in_every_zone_is_not_blamed_on_weak_links():
     """Up to 45% of a district commute. Eight of the ten have over 100 cases before the ODE is down to 1.5 infected.
 

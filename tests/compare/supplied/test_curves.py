@@ -63,6 +63,7 @@ def test_runs_from_a_users_own_model_are_tested_against_gillespie(tmp_path, beta
     assert "supplied" in found.verdicts
 
 
+@pytest.mark.long
 def test_a_curve_that_reaches_the_right_level_the_wrong_way_differs():
     days, scenario = np.arange(201), make("sis", 20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=200)
     right, slow = (10_000 / (1 + 49 * np.exp(-rate * days)) for rate in (0.25, 0.05))
@@ -72,6 +73,7 @@ def test_a_curve_that_reaches_the_right_level_the_wrong_way_differs():
         assert found.verdicts == {"gillespie": verdict}
 
 
+@pytest.mark.long
 def test_the_larger_part_of_an_error_is_the_one_named():
     """The curve is 4.8% too low, and the finite population adds 0.7%."""
     scenario = make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 200}, days=100)

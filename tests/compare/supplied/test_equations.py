@@ -136,6 +136,7 @@ def test_a_right_function_with_seasons_and_a_change_is_equal():
     assert check_equations(seasonal(75), city(SEASONAL, days=400)).differences.empty
 
 
+@pytest.mark.long
 def test_a_season_with_the_wrong_phase_differs_throughout():
     assert "throughout" in check_equations(seasonal(0), city(SEASONAL, days=400)).finding
 

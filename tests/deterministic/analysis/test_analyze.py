@@ -22,6 +22,7 @@ def test_every_reference_value(name):
 
 
 @pytest.mark.parametrize(("births", "reason"), [(0.02, "grows without bound"), (0.005, "dies out")])
+@pytest.mark.long
 def test_unequal_births_and_deaths_leave_no_r0_but_what_is_defined(births, reason):
     found = epicross.analyze(case("two-cities-sir").with_values({"lambda": births})).to_dict()
     assert found["r0"] is None

@@ -35,6 +35,7 @@ def test_one_epidemic(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.long
 def test_births_and_ageing(kind):
     found, expected = both(kind, vital=True)
     assert found.r0 == pytest.approx(expected.r0, rel=1e-5)

@@ -80,6 +80,7 @@ def test_an_age_group_with_imports_is_no_carrier():
     assert epicross.analyze(make(custom("SITJ", "IJ", *steps), initial={"T": 400})).mean.carriers == []
 
 
+@pytest.mark.long
 def test_each_strain_has_its_r0():
     stay = 1 / (1 / 7 + 1 / (70 * 365))
     found = epicross.analyze(CASES / "published" / "two-strains.toml").r0_by_strain

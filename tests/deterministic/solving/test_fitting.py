@@ -15,6 +15,7 @@ def growth(points):
     return points[:, :1] * np.exp(points[:, 1:] * DAYS)
 
 
+@pytest.mark.long
 def test_intervals_from_residuals_cover_under_poisson_noise():
     """At least 93% of the time, checked at support.ALPHA; and they are not uselessly wide."""
     rng = np.random.default_rng(1)

@@ -24,6 +24,7 @@ def test_a_deep_trough_keeps_its_relative_accuracy():
 
 
 @pytest.mark.parametrize("kind", ["commuting", "migration"])
+@pytest.mark.long
 def test_a_stiff_model_approaches_its_slow_limit(kind):
     shared = {"people": [5000, 3000], "beta": [0.8, 0.3], "gamma": 0.25, "initial": {"I": {"A": 10}}, "days": 25}
     mobility = {"kind": kind, "flows": [[0, 500], [800, 0]]}

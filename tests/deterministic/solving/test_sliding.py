@@ -57,6 +57,7 @@ def test_a_trigger_holds_the_infected_at_its_level():
     assert _final(result, "R") == pytest.approx(10 + 20 * (5 - np.log(2)), rel=1e-5)
 
 
+@pytest.mark.long
 def test_a_jump_that_cannot_be_followed_is_named():
     model = custom("SIR", "I", "I -> R: I", "S -> I: 2 * I * (1 - floor(I / 20))")
     with pytest.raises(epicross.InputError, match=r"past day 0\.69.*'S -> I: 2 \* I"):

@@ -15,6 +15,7 @@ from tests.oracles import final_share, household_final_share
 from tests.support import EXPECTED, case, custom, make, run, text_of, total
 
 
+@pytest.mark.long
 def test_explicit_mosquitoes_approach_sirs_vector():
     scenario = case("vector-borne").with_values({"days": 200})
     limit = total(run(scenario, "ode"), "I")
@@ -26,6 +27,7 @@ def test_explicit_mosquitoes_approach_sirs_vector():
     assert gaps[2] < 1e-3 * limit.max()
 
 
+@pytest.mark.long
 def test_the_audit_ranks_assumptions_and_leaves_out_what_does_not_apply(tmp_path):
     scenario = case("three-towns").with_values({"mobility.kind": "migration", "audit.dispersion": 2})
     found = epicross.audit(scenario, runs=12, mesa_population=500, seed=1, workers=1)
@@ -82,6 +84,7 @@ def test_infectiousness_is_not_blamed_for_what_only_a_small_copy_shows():
     assert "among 200 people" in row.described
 
 
+@pytest.mark.long
 def test_a_copy_with_few_first_cases_does_not_decide_the_outbreak_probability():
     """From 100 first cases an outbreak is certain. From the copy's 4, superspreading would make it much rarer."""
     scenario = make(people=10**5, beta=1.0, gamma=0.5, initial={"I": 100}, days=60, audit={"dispersion": 0.1})
@@ -97,6 +100,7 @@ def plain_sir():
     return epicross.audit(scenario, runs=5, mesa_population=300, seed=1, workers=1)
 
 
+@pytest.mark.long
 def test_gamma_stays_cost_the_peak_at_the_same_r0_and_the_attack_rate_at_the_same_growth(plain_sir):
     effects = plain_sir.tables["effects"].query("assumption == 'durations'").set_index("outcome")
     assert effects.effect["peak_prevalence"] == pytest.approx(0.57, abs=0.005)
@@ -170,6 +174,7 @@ def test_a_wave_that_is_cut_off_or_that_a_copy_lacks_is_not_claimed():
     assert any("say nothing of: wave 2's height" in note for note in found.notes)
 
 
+@pytest.mark.long
 def test_a_row_whose_r0_is_unknown_claims_only_the_same_rates():
     mobility = {"kind": "migration", "flows": [["A", "B", 30], ["B", "A", 30]]}
     audit = {"durations": {"I": {"distribution": "fixed"}}}

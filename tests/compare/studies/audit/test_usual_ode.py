@@ -31,6 +31,7 @@ def row():
     return strata_row(build_reference(three_ages()), 0.05)
 
 
+@pytest.mark.long
 def test_the_usual_ode_has_the_final_size_of_the_same_r0(row):
     r0 = largest_eigenvalue(BETA * np.array(LOPSIDED) * PEOPLE[:, None] / (PEOPLE * GAMMA))
     usual = final_share(r0, FIRST)
@@ -52,6 +53,7 @@ def test_the_strata_are_rescaled_to_the_growth_of_the_usual_ode(row):
     assert row.same_growth.row.effect_named("attack_rate").relaxed == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.long
 def test_proportionate_mixing_costs_nothing_even_when_a_layer_closes():
     people = [600_000, 0, 400_000]
     layers = {"school": [[2.4, 9, 1.6]] * 3, "other": [[3.6, 9, 2.4]] * 3}  # nobody is there for the 9 contacts

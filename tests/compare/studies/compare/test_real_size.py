@@ -44,6 +44,7 @@ def test_the_branching_process_is_not_quoted_for_households(with_households):
     assert with_households.summary["engines"]["individual"]["major_outbreaks_predicted"] is None
 
 
+@pytest.mark.long
 def test_a_population_beyond_mesa_adds_individuals_to_the_usual_engines():
     found = epicross.cross_validate(sir(300_000), **OPTIONS)
     assert list(found.verdicts) == ["gillespie", "individual", "mesa"]

@@ -58,6 +58,7 @@ def test_the_wrong_mobility_differs_and_the_assumption_is_named():
     assert found.summary["ode"] == pytest.approx(EXPECTED["three-towns"]["ode_by_mobility_kind"]["migration"], rel=1e-6)
 
 
+@pytest.mark.long
 def test_too_few_runs_are_undecided_and_auto_adds_more():
     scenario = make(people=20_000, beta=0.5, gamma=0.25, initial={"I": 40}, days=120)
     few = epicross.cross_validate(scenario, runs=6, tolerance=0.01, **FAST)
@@ -117,6 +118,7 @@ def test_options_that_cannot_be_honoured_are_refused(options, message):
 
 
 @pytest.mark.parametrize("options", [{"days": 10}, {"days": 150, "changes": [{"day": 12, "scale": {"beta": 0.2}}]}])
+@pytest.mark.long
 def test_a_cut_through_one_hump_of_sizes_does_not_make_an_error(options):
     """Among a million people the process is linear, so the mean of all runs is the ODE."""
     found = epicross.cross_validate(

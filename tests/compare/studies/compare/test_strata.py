@@ -66,6 +66,7 @@ def test_a_named_outcome_goes_by_stratum_unless_it_names_one(by_age):
     assert set(rows.outcome[~rows.in_verdict]) == {"cases", "peak_prevalence", "peak_time"}
 
 
+@pytest.mark.long
 def test_a_small_stratum_can_be_wrong_where_the_totals_are_right(care_home):
     verdicts = care_home.tables["outcomes"].set_index("outcome").verdict
     assert verdicts.pop("attack_rate[home]") == "differs"
@@ -157,6 +158,7 @@ def test_imports_into_one_stratum_are_found():
     assert transmission.imports[-1].sum() == pytest.approx(4000 * 1e-4 * 5, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_supplied_curve_is_judged_in_total_and_the_answer_says_so():
     scenario = three_ages()
     curve = epicross.simulate(scenario, "ode").people.to_dataframe().reset_index()

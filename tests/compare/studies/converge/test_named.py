@@ -19,6 +19,7 @@ def sis():
     return epicross.converge(scenario, sizes=[400, 1600, 6400], runs=400, seed=1, workers=1)
 
 
+@pytest.mark.long
 def test_a_typical_runs_error_is_that_of_the_stationary_variance(sis):
     rows = sis.tables["outcomes"].query("outcome == 'last' and not own_start")
     assert (abs(rows.distance - np.sqrt(2 / rows.population)) < rows.high - rows.low).all()
@@ -43,6 +44,7 @@ def test_named_outcomes_lead_the_answer(sis, tmp_path):
     assert "Named outcomes" in text_of(sis.save(tmp_path))
 
 
+@pytest.mark.long
 def test_less_than_one_person_gives_no_population():
     scenario = make(people=1000, beta=2.0, gamma=0.5, initial={"I": 50}, days=60).with_values(OUTCOMES)
     found = epicross.converge(scenario, sizes=[1000, 2000], runs=10, seed=1, workers=1)

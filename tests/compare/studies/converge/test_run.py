@@ -34,6 +34,7 @@ def test_sis_converges_as_theory_says(tmp_path):
     assert found.answer in found.save(tmp_path).read_text(encoding="utf-8").replace("&#39;", "'")
 
 
+@pytest.mark.long
 def test_the_wrong_mobility_leaves_a_floor(tmp_path):
     scenario = case("three-towns").with_values({"days": 60})
     found = epicross.converge(

@@ -120,6 +120,7 @@ def test_a_resumed_fit_reads_its_runs_and_gives_the_same(cases, found, tmp_path,
         assert fit(town(), cases, ALL, runs=None).summary == found.summary
 
 
+@pytest.mark.long
 def test_the_fitted_scenario_keeps_its_formulas_and_takes_the_date(cases, tmp_path):
     dated = pd.DataFrame({"date": pd.date_range("2024-01-08", periods=len(cases)), "cases": cases.cases})
     found = fit(town(days=60, R0=2, beta="R0 * gamma"), dated, ["R0", "first_cases"])

@@ -19,6 +19,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("kind", "vital"), CASES)
+@pytest.mark.long
 def test_against_finite_differences(kind, vital):
     layers = {"home": HOME.tolist(), "work": LOPSIDED}
     scenario = with_strata(kind, vital, scale=SCALE).with_values({"strata.contacts": layers})

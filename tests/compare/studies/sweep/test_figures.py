@@ -49,6 +49,7 @@ def sampled():
     return swept({"beta": (0.1, 0.6), "gamma": (0.2, 0.4)}, samples=16)
 
 
+@pytest.mark.long
 def test_among_samples_the_line_is_near_where_beta_is_gamma(sampled):
     (contour,) = drawn("sweep_map", sampled).collections
     beta, gamma = np.concatenate(contour.allsegs[0]).T

@@ -58,6 +58,7 @@ def test_a_small_share_keeps_the_digit_that_its_interval_needs():
 
 
 @pytest.mark.parametrize("options", [{}, {"ode_mobility": "visits"}])
+@pytest.mark.long
 def test_a_cell_is_what_compare_gives_with_its_seed(options):
     towns = case("three-towns").with_values({"days": 60, "outcomes.beds": "peak(I)"})
     study = epicross.sweep(towns, {"gamma": [0.2, 0.3], "population": [4000]}, runs=30, **options, **FAST)

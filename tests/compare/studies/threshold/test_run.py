@@ -33,6 +33,7 @@ def test_the_threshold_of_sir(tmp_path):
     assert found.answer in text_of(found.save(tmp_path))
 
 
+@pytest.mark.long
 def test_mobility_can_be_swept_across_the_threshold(tmp_path):
     """A alone has R0 = 2, and well mixed with B it has 0.56."""
     mobility = {"kind": "migration", "flows": [[0, 100], [100, 0]]}

@@ -38,6 +38,7 @@ def test_a_vast_scenario_is_left_out():
     assert max(effort(10**9).sizes) <= 10**6
 
 
+@pytest.mark.long
 def test_the_answer_is_about_the_scenarios_own_size():
     found = epicross.threshold(sir(2000), sizes=[2000, 8000], runs=100, seed=1, workers=1)
     assert found.answer.startswith("With the scenario's 2,000 people")

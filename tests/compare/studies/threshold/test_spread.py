@@ -20,6 +20,7 @@ def village():
     return epicross.threshold(scenario, sizes=[10_500], runs=RUNS, seed=1, workers=1)
 
 
+@pytest.mark.long
 def test_local_outbreaks_follow_the_branching_process(village):
     clear = village.sweep[village.sweep.r0 > 1.7]
     assert_share(np.rint(clear.local_share * RUNS), RUNS, 1 - 1 / clear.r0)
@@ -46,6 +47,7 @@ def test_the_answer_and_the_report_show_both(village, tmp_path):
     assert "major outbreaks, which spread" in text_of(village.save(tmp_path))
 
 
+@pytest.mark.long
 def test_well_linked_zones_have_one_threshold():
     mobility = {"kind": "migration", "flows": [[0, 20], [20, 0]]}
     scenario = make(people=[100, 3000], beta=0.5, gamma=0.25, mobility=mobility, initial={"I": {"A": 1}}, days=100)
