@@ -54,17 +54,20 @@ def found(cases):
 @pytest.mark.long
 @pytest.mark.parametrize(("free", "count"), [(["beta"], 50), (["beta", "first_cases"], 25)])
 def test_intervals_cover_and_those_from_the_residuals_do_not(free, count):
-    """A coverage of 93% fails with the chance support.ALPHA. The intervals from the residuals show the test's power."""
+    """A coverage of 93% fails with the chance support.ALPHA, and one of 50% nearly always.
+
+    The intervals from the residuals can cover more than that, so six times as many of them are needed to show it.
+    """
     scenario = town(cases=5)
     name = free[-1]
     truth = {"beta": 1.2, "first_cases": 5}[name]
-    tables = tables_of(scenario, 2 * count)[:count]
+    tables = tables_of(scenario, 12 * count)[: 6 * count]
 
     def is_plausible(fits):
         covered = sum(each.intervals[name][0] <= truth <= each.intervals[name][1] for each in fits)
-        return stats.binomtest(covered, count, 0.93, alternative="less").pvalue > ALPHA
+        return stats.binomtest(covered, len(fits), 0.93, alternative="less").pvalue > ALPHA
 
-    fits = [fit(scenario, table, free, seed=seed) for seed, table in enumerate(tables)]
+    fits = [fit(scenario, table, free, seed=seed) for seed, table in enumerate(tables[:count])]
     assert is_plausible(fits)
     assert not is_plausible([fit(scenario, table, free, runs=0) for table in tables])
     spread = np.ptp([each.parameters[name] for each in fits])
