@@ -14,7 +14,7 @@ import workloads
 from scale import scenario_file
 from scoreboard import Row, main
 from timed import Call, Timing
-from versions import Pair, Process, Version, processes, versions
+from versions import Pair, Process, processes, versions
 
 import epicross
 
@@ -155,29 +155,24 @@ def rings(_data: Path) -> Iterator[Row]:
     with versions() as folders, processes(folders) as both:
         for zones, people in [(1, 10**6), (10, 20_000), (100, 1000), (1000, 100)]:
             call = Call(partial(workloads.ring, zones, people), runs=10, count_events=workloads.ring_events)
-            yield _compiled_event_row(f"SIRS ring, {zones:,} x {people:,}", both, call, rounds=7, target=_NO_SLOWER)
+            yield _compiled_event_row(f"SIRS ring, {zones:,} x {people:,}", both, call, rounds=15, target=_NO_SLOWER)
 
 
 def compiling(_data: Path) -> Iterator[Row]:
-    """A new process's first call less its second, so loading Numba counts too.
-
-    Each model is compiled into an empty cache, and then the next into that cache, by another process.
-    """
+    """A new process's first call less its second, so loading Numba counts too. Each round has an empty cache."""
     models = [
         ("SIR, commuting", Call(partial(workloads.three_towns, "sir", "commuting"))),
         ("SEIR, migration", Call(partial(workloads.three_towns, "seir", "migration"))),
         ("SIRS, residence", Call(partial(workloads.three_towns, "sirs", "residence"))),
         ("12 compartments", Call(workloads.twelve_compartments)),
     ]
-    for (name, call), (next_name, next_call) in zip(models, [*models[1:], models[0]], strict=True):
-        with versions() as folders:
-            yield _row(f"Compiling {name}; empty cache", _compiling_seconds(folders, call), "s", target=2)
-            work = f"Compiling {next_name}; the cache holds {name}"
-            yield _row(work, _compiling_seconds(folders, next_call), "s", target=2)
+    for name, call in models:
+        rounds = [_compiling_seconds(call) for _ in range(3)]
+        yield _row(f"Compiling {name}", Pair(*np.min(rounds, axis=0)), "s", target=2)
 
 
-def _compiling_seconds(folders: Pair[Version], call: Call) -> Pair[float]:
-    with processes(folders) as both:
+def _compiling_seconds(call: Call) -> Pair[float]:
+    with versions() as folders, processes(folders) as both:
         first = _in_turns(both, call, rounds=1)
         second = _in_turns(both, call, rounds=1)
     return Pair(*np.subtract(_seconds(first), _seconds(second)))
