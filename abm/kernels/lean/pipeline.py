@@ -99,6 +99,8 @@ class _WholeLibrary(JITCodeLibrary):
 class _PartLibrary(_WholeLibrary):
     """Holds a function as it was translated. It is joined to those that it calls only when a whole asks for it."""
 
+    _shared_module: Any  # None until it is asked for
+
     def finalize(self) -> None:
         self._finalized = True
 
