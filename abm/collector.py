@@ -9,7 +9,10 @@ _MANY = 50_000  # objects, as after loading or compiling. Fewer are left young, 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Looking through the objects as they are made would take a seventh of the time to load Numba and compile."""
+    """For importing and compiling, a seventh of whose time would go to looking through the objects as they are made.
+
+    It is not for a computation, which may leave large arrays in cycles.
+    """
     was_collecting = gc.isenabled()
     gc.disable()
     try:

@@ -10,9 +10,9 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from abm.collector import collector_paused
 from epicross import bundled
 from epicross.cli import flags
-from epicross.cli.collector import importing
 from zonemodel.errors import InputError
 
 
@@ -67,7 +67,7 @@ def analyze(
     """Give R0, equilibria and the chance of an outbreak."""
     scenario = flags.scenario_from(source, sets, population, for_program=as_json)
 
-    with importing():
+    with collector_paused():
         import deterministic.analysis.analyze  # noqa: F401 (`api.analyze` would import it outside this block)
         from epicross import api
         from epicross.cli.analysis_text import show_analysis

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, overload
 
 from typer import Argument, Option, echo
 
-from epicross.cli.collector import importing
+from abm.collector import collector_paused
 from zonemodel.errors import InputError, Notice, quoted
 
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ def scenario_from(
 
     `for_program` keeps the standard output free for JSON. With `quiet`, the transitions of equations are not printed.
     """
-    with importing():
+    with collector_paused():
         from epicross.api import load
         from zonemodel.scenario.overriding import outcome_keys
 
