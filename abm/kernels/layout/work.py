@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.kernels.layout.columns import channels_of_a_cell, column_count
 from abm.kernels.layout.commuters import Commuters
-from abm.kernels.layout.places import Places, is_boxed
+from abm.kernels.layout.places import Places
 from abm.kernels.layout.shares import Shares
 from zonemodel.compiling.system import System
 
@@ -62,7 +62,7 @@ def build_work(system: System, places: Places, stop: np.ndarray) -> Work:
         linked_zones = 0
     elif isinstance(places, Shares):
         shared_zones = system.zones
-    with_rates = max(linked_zones, int(is_boxed(system)))  # bounds are kept even for a zone that runs by itself
+    with_rates = max(linked_zones, 1)  # boxes keep their bounds even for a zone that runs by itself
     return Work(
         people=private_zeros(rows, column_count(system.model)),
         fired=private_zeros(system.zones, transitions),
